@@ -1,0 +1,1 @@
+"""Set-PC ramp metering for the SUMO traffic simulator."""

@@ -1,0 +1,1 @@
+"""Everything that talks to SUMO or reads its networks."""

@@ -1,0 +1,1 @@
+"""Initial parameter bounds from detector files and probe runs."""

@@ -1,0 +1,1 @@
+"""Set-PC and the baselines, behind one protocol."""

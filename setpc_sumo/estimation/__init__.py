@@ -1,0 +1,1 @@
+"""Sets and point estimates of state, parameters and demand."""

@@ -1,0 +1,1 @@
+"""Runs, comparisons, tuning and their stored results."""

@@ -1,0 +1,1 @@
+"""The cell transmission model and its embedding, in vehicles, cells and steps."""

@@ -1,0 +1,79 @@
+"""All that a controller may know before a run: layout, meters, detectors and initial bounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from setpc_sumo.model.box import Array, Box, Indices, Mask
+
+
+@dataclass(frozen=True)
+class Ramps:
+    """One entry for each on-ramp. Rates are in vehicles a step."""
+
+    ids: tuple[str, ...]
+    cell: Indices
+    metered: Mask
+    least_rate: Array
+    greatest_rate: Array  # at or above it, the meter rests in green
+    storage: Array  # vehicles; infinite where unlimited
+    travel_steps: Array  # free-flow time from the ramp's start to its meter
+    merge_position_m: Array
+    setpoint_count: Array  # calibrated ALINEA set-point on the fed cell's count
+    setpoint_occupancy: Array  # the same on the nearest station's occupancy
+
+
+@dataclass(frozen=True)
+class Stations:
+    """One entry for each cross-section of induction loops on the mainline, in driving order."""
+
+    ids: tuple[str, ...]
+    position_m: Array
+    cell: Indices  # the cell it lies in; on a border, the upstream one
+    border: Indices  # the border it counts (0 is the entrance), or -1 inside a cell
+
+
+@dataclass(frozen=True)
+class ErrorBounds:
+    """Bounds on what the model and the detectors get wrong. All zero is the paper's case."""
+
+    model: Array  # vehicles a step, for each cell
+    area: Array  # vehicles, for each cell's lane-area count
+    occupancy: Array  # vehicles, for a count inferred from loop occupancy...
+    occupancy_share: Array  # ...plus this share of the inferred count
+    loop_share: float  # share of the vehicles that a loop counts
+
+
+@dataclass(frozen=True)
+class Freeway:
+    step_s: float
+    cell_ids: tuple[str, ...]
+    length_m: Array
+    lanes: Array
+    ramps: Ramps
+    stations: Stations
+    off_ramp_cell: Indices
+    has_entrance: bool  # whether unmetered traffic enters the first cell
+    theta: Box
+    theta_best: Array
+    demand: Box  # vehicles a step: the entrance, then each ramp
+    demand_best: Array
+    initial_count: Box
+    full_occupancy_count: Array  # each cell's count if its loops were covered all the time
+    errors: ErrorBounds
+
+    @property
+    def cells(self) -> int:
+        return len(self.cell_ids)
+
+    def cell_inflow(self, entrance: float, ramp_flow: Array) -> Array:
+        """The entrance and ramp flows, summed by the cell that they feed."""
+        inflow = np.bincount(self.ramps.cell, weights=ramp_flow, minlength=self.cells).astype(float)
+        inflow[0] += entrance
+        return inflow
+
+    def to_veh_h(self, per_step: Array) -> Array:
+        return per_step * (3600 / self.step_s)
+
+    def to_per_step(self, veh_h: Array) -> Array:
+        return veh_h * (self.step_s / 3600)

@@ -1,0 +1,1 @@
+"""The MPC problem and the ways to solve it."""

@@ -1,0 +1,1 @@
+"""Scenario and bounds files, and their conversion to model units."""
