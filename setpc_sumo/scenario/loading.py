@@ -79,6 +79,6 @@ def _check_step(scenario: Scenario, path: Path) -> None:
         longest_s = int(10 * freeway.step_s / cells_a_step[worst]) / 10
         raise InputError(
             f"{path}: step_s: {freeway.step_s:g} s is too long for the cell '{freeway.cell_ids[worst]}' "
-            f"({freeway.length_m[worst]:.0f} m): traffic and waves together must not cross a cell in one step. "
+            f"({freeway.length_m[worst]:.0f} m): traffic and waves together would cross it in one step. "
             f"Use {longest_s:g} s or less, or a longer cell."
         )
