@@ -1,0 +1,58 @@
+"""Finding SUMO's programs, and explaining why they will not start."""
+
+import os
+import re
+import shutil
+from importlib.util import find_spec
+from pathlib import Path
+
+from setpc_sumo.errors import RunError
+
+# The wheels link against these even when headless: library -> (Debian or Ubuntu, Fedora) package.
+_SYSTEM_PACKAGES = {
+    "libGL.so": ("libgl1", "mesa-libGL"),
+    "libX11.so": ("libx11-6", "libX11"),
+    "libXext.so": ("libxext6", "libXext"),
+    "libXrender.so": ("libxrender1", "libXrender"),
+    "libatomic.so": ("libatomic1", "libatomic"),
+}
+
+# Read before anything imports the wheels, which set the variable to their own folder.
+_SUMO_HOME = os.environ.get("SUMO_HOME")
+
+
+def _wheel_home() -> Path | None:
+    spec = find_spec("sumo")
+    return Path(spec.origin).parent if spec and spec.origin else None
+
+
+def own_sumo_home() -> Path | None:
+    """The user's own SUMO, if SUMO_HOME names one that has programs and is not the wheel's."""
+    if not _SUMO_HOME or not shutil.which("sumo", path=Path(_SUMO_HOME) / "bin"):
+        return None
+    home = Path(_SUMO_HOME)
+    wheel = _wheel_home()
+    return None if wheel and home.resolve() == wheel.resolve() else home
+
+
+def sumo_binary(name: str) -> str:
+    home = own_sumo_home() or _wheel_home()
+    found = shutil.which(name, path=home / "bin") if home else None
+    if found := found or shutil.which(name):
+        return found
+    raise RunError(f"SUMO's program '{name}' was not found. Run `pip install eclipse-sumo`, or set SUMO_HOME.")
+
+
+def missing_library_advice(loader_message: str) -> str | None:
+    """What to install, if the text is the dynamic loader's complaint about a library."""
+    match = re.search(r"(lib[\w+-]+\.so)[.\d]*: cannot open shared object", loader_message)
+    if match is None:
+        return None
+    library = match.group(1)
+    if library not in _SYSTEM_PACKAGES:
+        return f"SUMO needs the system library {library}. Install the package that provides it."
+    debian, fedora = _SYSTEM_PACKAGES[library]
+    return (
+        f"SUMO needs the system library {library}. Install it with `apt-get install {debian}` "
+        f"(Debian, Ubuntu) or `dnf install {fedora}` (Fedora)."
+    )
