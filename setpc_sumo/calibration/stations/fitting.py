@@ -1,0 +1,108 @@
+"""The bounds of each mainline station: fitted where its data shows them, and priors elsewhere."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from setpc_sumo.calibration.stations import capacity, priors
+from setpc_sumo.calibration.stations.cleaning import Station
+from setpc_sumo.calibration.stations.congested import congested_branch
+from setpc_sumo.calibration.stations.free_flow import CONGESTED, free_flow_speed, light_traffic_speed
+from setpc_sumo.calibration.stations.neighbours import Road, Span
+from setpc_sumo.calibration.stations.ramps import through_ratio
+from setpc_sumo.scenario.bounds import PARAMETERS, Interval
+
+SPEED, WAVE, JAM, CAPACITY, DROP, THROUGH = PARAMETERS
+
+# How each parameter grows with the vehicle length, when that turns occupancy into density or flow.
+_LENGTH_POWERS = {"density": {SPEED: 1, WAVE: 1, JAM: -1}, "flow": {CAPACITY: -1, JAM: -1}}
+
+
+@dataclass
+class Fit:
+    station: Station
+    intervals: dict[str, Interval]
+    identified: set[str] = field(default_factory=set)
+    sustained_flow_veh_h: float = 0.0
+    congested_rows: int = 0
+    remarks: list[str] = field(default_factory=list)  # each completes "Station X: ..."
+
+    def found(self, name: str, interval: Interval | None) -> None:
+        if interval is not None:
+            self.intervals[name] = interval
+            self.identified.add(name)
+
+
+def fit_stations(stations: list[Station], spans: dict[str, Span], coverage: float) -> list[Fit]:
+    mainline = [station for station in stations if station.is_mainline]
+    measured = (station for station in mainline if len(station.flow))
+    light_speeds = {station.id: speed for station in measured if (speed := light_traffic_speed(station))}
+    by_road: dict[str | None, list[Station]] = {}
+    for station in stations:
+        by_road.setdefault(station.detector.road, []).append(station)
+    roads = {name: Road(members, spans, light_speeds) for name, members in by_road.items()}
+    return [_fit(s, light_speeds.get(s.id), roads[s.detector.road], coverage) for s in mainline]
+
+
+def _fit(station: Station, light_speed: float | None, road: Road, coverage: float) -> Fit:
+    if not len(station.flow):
+        return Fit(station, priors.priors(station.detector.lanes))
+    sustained = capacity.sustained_flow(station)
+    fit = Fit(station, priors.priors(station.detector.lanes, sustained), sustained_flow_veh_h=sustained)
+    fit.found(THROUGH, through_ratio(station, road.exits_after(station), coverage, before=True))
+    if light_speed is None:
+        fit.remarks.append(
+            "never seen in free flow, so nothing was fitted. Check the units, or add nights."
+        )
+        return fit
+    fit.found(SPEED, free_flow_speed(station, light_speed, coverage))
+    congested = station.speed < CONGESTED * light_speed
+    fit.congested_rows = int(congested.sum())
+    if branch := congested_branch(station, congested, light_speed, coverage):
+        fit.found(WAVE, branch.wave_speed_kmh)
+        fit.found(JAM, branch.jam_density_veh_km)
+    # Slow rows at a low density are road works or a faulty speed, and not a queue.
+    congested &= station.density > 0.8 * sustained / light_speed
+    if station.interval_s:
+        _fit_capacity(fit, capacity.queues(station, congested), road, coverage)
+    elif congested.sum() >= capacity.MIN_CONGESTED_ROWS:
+        fit.found(CAPACITY, capacity.capacity_without_times(station, fit.intervals[SPEED].best))
+    if CAPACITY not in fit.identified and not fit.remarks:
+        fit.remarks.append("hardly ever congested, so the data shows only a lower bound on capacity.")
+    elif not branch:
+        fit.remarks.append("the queues are too few or too much alike to show wave speed and jam density.")
+    if station.from_occupancy:
+        _widen_for_vehicle_length(fit, _LENGTH_POWERS[station.from_occupancy])
+    return fit
+
+
+def _fit_capacity(fit: Fit, queued: np.ndarray, road: Road, coverage: float) -> None:
+    station = fit.station
+    if not queued.any():
+        return
+    downstream = road.downstream(station)
+    days = capacity.breakdown_days(station, queued, downstream)
+    if not days:
+        fit.remarks.append(
+            "the queues began at another station or before the data, so it shows only a lower bound on capacity."
+        )
+        return
+    fit.found(CAPACITY, capacity.capacity_by_day(station, days, coverage))
+    fit.found(DROP, capacity.drop_ratio(station, queued & downstream.free, fit.intervals[CAPACITY], coverage))
+    if DROP in fit.identified and fit.intervals[DROP].best > 0.97:
+        fit.remarks.append(
+            "a bottleneck with little or no capacity drop, so metering has little to gain there."
+        )
+
+
+def _widen_for_vehicle_length(fit: Fit, powers: dict[str, int]) -> None:
+    length = priors.VEHICLE_LENGTH_M
+    for name in fit.identified & set(powers):
+        least, most = sorted((end / length.best) ** powers[name] for end in (length.lower, length.upper))
+        lower, best, upper = fit.intervals[name]
+        fit.intervals[name] = Interval(lower * least, best, upper * most)
+        fit.identified.remove(name)
+    fit.remarks.append(
+        f"the {fit.station.from_occupancy} comes from occupancy, with vehicles taken as {length.lower:g} to "
+        f"{length.upper:g} m long. Give --vehicle-length to identify what depends on it."
+    )

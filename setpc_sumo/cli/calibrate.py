@@ -1,0 +1,307 @@
+"""setpc-sumo calibrate: initial bounds from a scenario's probe runs, or from detector files."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from setpc_sumo.cli.common import (
+    EndOption,
+    FromOption,
+    JsonOption,
+    OutOption,
+    SetOption,
+    ToOption,
+    console,
+    overrides_from,
+    print_json,
+    progress_bar,
+)
+from setpc_sumo.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from setpc_sumo.calibration.result import Calibration
+
+MAX_PRINTED_ROWS = 60
+_SCENARIO_ENDINGS = (".toml", ".sumocfg", ".sumo.cfg")
+_PROBE_FLAGS = {"seeds", "jobs", "end"}
+_SCENARIO_FLAGS = {"assignments", "from_edge", "to_edge"}
+_PLACING_FLAGS = {"mapping", "start_postmile"}
+_SHARED_FLAGS = {"sources", "out", "as_json", "coverage"}
+_HEADINGS = {
+    "free_flow_speed_kmh": "Free flow\nkm/h",
+    "wave_speed_kmh": "Wave\nkm/h",
+    "jam_density_veh_km": "Jam\nveh/km",
+    "capacity_veh_h": "Capacity\nveh/h",
+    "capacity_drop_ratio": "Drop\nratio",
+    "through_ratio": "Through\nratio",
+}
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+def calibrate(
+    context: typer.Context,
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SCENARIO | DETECTOR_FILE...",
+            help="A bundled name, a scenario.toml or a .sumocfg; or SUMO output, PeMS files, tables.",
+        ),
+    ],
+    out: OutOption = None,
+    as_json: JsonOption = False,
+    coverage: Annotated[
+        float, _flag("--coverage", "SHARE", "Share of days or seeds that the bounds hold.")
+    ] = 0.95,
+    seeds: Annotated[str | None, _flag("--seeds", "1-4", "Probe runs: their seeds.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", metavar="N", min=1, help="Probe runs: how many at once.")
+    ] = None,
+    end: EndOption = None,
+    assignments: SetOption = None,
+    from_edge: FromOption = None,
+    to_edge: ToOption = None,
+    scenario: Annotated[
+        str | None, _flag("--scenario", "SCENARIO", "Files: write bounds for its cells.")
+    ] = None,
+    mapping: Annotated[
+        list[str] | None, _flag("--map", "STATION=CELL", "Files: a station's cell or ramp.")
+    ] = None,
+    start_postmile: Annotated[
+        float | None, _flag("--start-postmile", "MILE", "Files: the postmile at the scenario's position 0.")
+    ] = None,
+    stations: Annotated[
+        list[str] | None, _flag("--station", "ID", "Files: keep only this station, or road such as 405-S.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None, _flag("--column", "ROLE=NAME", "Files: a column by name or number, as in flow=Q.")
+    ] = None,
+    flow_unit: Annotated[
+        str | None, _flag("--flow-unit", "UNIT", "Files: veh/h, veh/h/lane, veh/5min or veh/interval.")
+    ] = None,
+    speed_unit: Annotated[str | None, _flag("--speed-unit", "UNIT", "Files: km/h, mph or m/s.")] = None,
+    density_unit: Annotated[
+        str | None, _flag("--density-unit", "UNIT", "Files: veh/km, veh/km/lane, veh/mi or veh/mi/lane.")
+    ] = None,
+    occupancy_unit: Annotated[
+        str | None, _flag("--occupancy-unit", "UNIT", "Files: percent or fraction.")
+    ] = None,
+    time_unit: Annotated[
+        str | None, _flag("--time-unit", "UNIT", "Files: s, min or h, for plain numbers.")
+    ] = None,
+    lanes: Annotated[float | None, _flag("--lanes", "N", "Files: the mainline's lanes.")] = None,
+    interval: Annotated[
+        float | None, _flag("--interval", "SECONDS", "Files: the time that a count covers.")
+    ] = None,
+    vehicle_length: Annotated[
+        float | None, _flag("--vehicle-length", "METRES", "Files: vehicle plus loop, to read occupancy.")
+    ] = None,
+    decimal: Annotated[
+        str | None, _flag("--decimal", ".|,", "Files: the decimal mark, if it is unclear.")
+    ] = None,
+    min_observed: Annotated[
+        float | None, _flag("--min-observed", "PERCENT", "Files: accept imputed rows, down to this (100).")
+    ] = None,
+    separate_lanes: Annotated[
+        bool, typer.Option("--separate-lanes", help="Files: SUMO's a_0 and a_1 are not lanes of one station.")
+    ] = False,
+) -> None:
+    """Find the initial bounds, from probe runs of a scenario or from detector files."""
+    from setpc_sumo.calibration.stations.options import FitOptions
+
+    probing = _names_a_scenario(sources)
+    _check_flags(context, probing, has_scenario=scenario is not None)
+    options = FitOptions(
+        coverage=coverage,
+        min_observed_percent=100.0 if min_observed is None else min_observed,
+        lanes=lanes,
+        vehicle_length_m=vehicle_length,
+        stations=[name.strip() for names in stations or [] for name in names.split(",")],
+        separate_lanes=separate_lanes,
+        mapping=_pairs("--map", "STATION=CELL", mapping),
+        start_postmile=start_postmile,
+    )
+    source = sources[0] if probing else scenario
+    out = out or Path("results") / f"calibrate-{Path(source or sources[0]).name.partition('.')[0]}"
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out {out}: is a file. Give a folder.")
+    loaded = None
+    if source:
+        from setpc_sumo.experiments.scenarios import load_scenario
+
+        overrides = overrides_from(assignments, None, end)
+        loaded = load_scenario(
+            source, overrides, from_edge=from_edge, to_edge=to_edge, workspace=out / "scenario"
+        )
+
+    if probing and loaded:
+        from setpc_sumo.experiments.probing import calibrate_scenario
+        from setpc_sumo.experiments.scenarios import parse_seeds
+
+        chosen = None if seeds is None else parse_seeds(seeds)
+        with progress_bar("Probing") as progress:
+            result = calibrate_scenario(
+                loaded, seeds=chosen, jobs=jobs, coverage=coverage, out=out, progress=progress
+            )
+    else:
+        from setpc_sumo.calibration.readers.records import ReadOptions
+        from setpc_sumo.calibration.stations.calibrate import calibrate_files
+
+        units = {"flow": flow_unit, "speed": speed_unit, "density": density_unit}
+        units |= {"occupancy": occupancy_unit, "time": time_unit}
+        reading = ReadOptions(
+            columns={role.lower(): name for role, name in _pairs("--column", "ROLE=NAME", columns).items()},
+            units={role: unit for role, unit in units.items() if unit is not None},
+            interval_s=interval,
+            decimal=decimal,
+        )
+        result = calibrate_files(
+            [Path(name) for name in sources], reading, options, loaded, _command(context)
+        )
+
+    files = result.save(out)
+    if as_json:
+        print_json({**result.summary(), "bounds_file": files[0], "files": files})
+        return
+    _print_result(result)
+    # A .sumocfg was set up on the way, and the bounds belong to the cells that this gave.
+    target = (
+        str(loaded.path) if loaded and source and source.lower().endswith(_SCENARIO_ENDINGS[1:]) else source
+    )
+    _print_next_step(files, target, assignments or [])
+
+
+def _names_a_scenario(sources: list[str]) -> bool:
+    from setpc_sumo.scenario.bundled import bundled_scenarios
+
+    bundled = bundled_scenarios()
+    found = [name for name in sources if name in bundled or name.lower().endswith(_SCENARIO_ENDINGS)]
+    if found and len(sources) > 1:
+        raise InputError(
+            f"{found[0]}: is a scenario. Give it alone, or as --scenario {found[0]} with the files."
+        )
+    if not found and sources[0].replace("-", "").isalnum() and not Path(sources[0]).exists():
+        raise InputError(
+            f"{sources[0]}: is neither a file nor a bundled scenario. {suggest(sources[0], bundled)}"
+        )
+    return bool(found)
+
+
+def _given(context: typer.Context) -> list[tuple[str, str, Any]]:
+    """The name, flag and value of every parameter that is not at its default."""
+    values = ((p, context.params.get(p.name or "")) for p in context.command.params)
+    return [(p.name or "", p.opts[0], v) for p, v in values if v not in (None, (), []) and v != p.default]
+
+
+def _check_flags(context: typer.Context, probing: bool, has_scenario: bool) -> None:
+    """A flag that would have no effect is refused, so that nobody trusts it."""
+    for name, flag, _ in _given(context):
+        if probing and name not in _SHARED_FLAGS | _PROBE_FLAGS | _SCENARIO_FLAGS:
+            raise InputError(f"{flag}: is for detector files, not for a scenario's probe runs. Leave it out.")
+        if not probing and name in _PROBE_FLAGS:
+            raise InputError(f"{flag}: is for a scenario's probe runs, not for detector files. Leave it out.")
+        if not probing and not has_scenario and name in _SCENARIO_FLAGS | _PLACING_FLAGS:
+            raise InputError(f"{flag}: needs a scenario to map the stations to. Add --scenario SCENARIO.")
+
+
+def _command(context: typer.Context) -> str:
+    """The command that makes these bounds again."""
+    words = ["setpc-sumo", "calibrate"]
+    for name, flag, value in _given(context):
+        if name == "sources":
+            words += value
+        elif name not in ("out", "as_json"):
+            for item in value if isinstance(value, list | tuple) else [value]:
+                words += (
+                    [flag] if item is True else [flag, f"{item:g}" if isinstance(item, float) else str(item)]
+                )
+    return shlex.join(words).encode(errors="replace").decode()
+
+
+def _pairs(flag: str, form: str, texts: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for text in texts or []:
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not key or not value:
+            raise InputError(f"{flag} {text}: write {form}.")
+        pairs[key] = value
+    return pairs
+
+
+def _print_result(result: "Calibration") -> None:
+    bounds, stations = result.bounds, result.report.get("stations", [])
+    if stations:
+        keys = ("id", "kind", "road", "lanes", "length_m", "postmile", "mapped_to", "days", "rows_used")
+        headings = (
+            "Station",
+            "Kind",
+            "Road",
+            "Lanes",
+            "Length m",
+            "Postmile",
+            "Mapped to",
+            "Days",
+            "Rows used",
+        )
+        shown = {h: k for h, k in zip(headings, keys, strict=True) if any(s.get(k) for s in stations)}
+        _print_table(
+            list(shown), [[_text(station.get(key)) for key in shown.values()] for station in stations]
+        )
+
+    def interval(cell: Any, name: str) -> str:
+        lower, _, upper = getattr(cell, name)
+        digits = 2 if name.endswith("_ratio") else 0
+        return f"{lower:.{digits}f}-{upper:.{digits}f}{'*' if name in cell.unidentified else ' '}"
+
+    rows = [[cell.id, *(interval(cell, name) for name in _HEADINGS)] for cell in bounds.cells]
+    _print_table(["Cell", *_HEADINGS.values()], rows)
+    if bounds.demand:
+        rows = [[source.id, *(f"{flow:.0f}" for flow in source.flow_veh_h)] for source in bounds.demand]
+        _print_table(["Demand veh/h", "Lower", "Best", "Upper"], rows)
+    say = console().print
+    if bounds.coverage:
+        say(f"Bounds are over all lanes, at a coverage of {bounds.coverage:.3g}.")
+    if any(cell.unidentified for cell in bounds.cells):
+        say("* Not identified by the data: keeps its prior.")
+    for note in bounds.notes:
+        say(f"Note: {note}")
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else f"{round(value, 3):g}" if isinstance(value, float) else str(value)
+
+
+def _print_table(headings: list[str], rows: list[list[str]]) -> None:
+    from rich import box
+    from rich.table import Column, Table
+
+    columns = [
+        Column(heading, justify="right" if place else "left") for place, heading in enumerate(headings)
+    ]
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, padding=0 if len(columns) > 6 else (0, 1))
+    for row in rows[:MAX_PRINTED_ROWS]:
+        table.add_row(*row)
+    output = console()
+    if not sys.stdout.isatty():
+        output.width = 400  # a number cut short would read as another number
+    output.print(table)
+    if len(rows) > MAX_PRINTED_ROWS:
+        output.print(f"... and {len(rows) - MAX_PRINTED_ROWS:,} more; --json lists all.")
+    output.print()
+
+
+def _print_next_step(files: list[Path], scenario: str | None, assignments: list[str]) -> None:
+    say = console().print
+    diagrams = f", and {len(files) - 1} diagram(s) in {files[1].parent}" if files[1:] else ""
+    say(f"\nWrote {files[0]}{diagrams}.")
+    settings = [word for assignment in assignments for word in ("--set", assignment)]
+    command = shlex.join(["setpc-sumo", "run", scenario or "SCENARIO", "--bounds", str(files[0]), *settings])
+    if scenario:
+        say(f"Use it with: {command}")
+    else:
+        say(f"For a file that fits a scenario's cells, add --scenario SCENARIO. Then: {command}")
