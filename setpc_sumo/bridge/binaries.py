@@ -40,7 +40,9 @@ def sumo_binary(name: str) -> str:
     found = shutil.which(name, path=home / "bin") if home else None
     if found := found or shutil.which(name):
         return found
-    raise RunError(f"SUMO's program '{name}' was not found. Run `pip install eclipse-sumo`, or set SUMO_HOME.")
+    raise RunError(
+        f"SUMO's program '{name}' was not found. Run `pip install eclipse-sumo`, or set SUMO_HOME."
+    )
 
 
 def missing_library_advice(loader_message: str) -> str | None:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -84,3 +85,23 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
     ) as progress:
         task = progress.add_task(label, total=None)
         yield lambda done, total: progress.update(task, completed=done, total=total)
+
+
+@contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """libsumo and the solvers write straight to the process's standard output, which --json must keep clean."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def short_name(scenario: str) -> str:
+    """What to call a scenario in a default folder name."""
+    path = Path(scenario)
+    return path.resolve().parent.name if path.name == "scenario.toml" else path.name.partition(".")[0]

@@ -1,10 +1,12 @@
 """All that a controller may know before a run: layout, meters, detectors and initial bounds."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from setpc_sumo.model.box import Array, Box, Indices, Mask
+from setpc_sumo.model.ctm import THROUGH
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class Ramps:
     ids: tuple[str, ...]
     cell: Indices
     metered: Mask
+    lanes: Array
     least_rate: Array
     greatest_rate: Array  # at or above it, the meter rests in green
     storage: Array  # vehicles; infinite where unlimited
@@ -52,6 +55,7 @@ class Freeway:
     lanes: Array
     ramps: Ramps
     stations: Stations
+    off_ramp_ids: tuple[str, ...]
     off_ramp_cell: Indices
     has_entrance: bool  # whether unmetered traffic enters the first cell
     theta: Box
@@ -65,6 +69,18 @@ class Freeway:
     @property
     def cells(self) -> int:
         return len(self.cell_ids)
+
+    @cached_property
+    def loses_uncounted(self) -> Mask:
+        """Cells whose bounds let traffic leave, although the scenario lists no off-ramp there."""
+        has_off_ramp = np.bincount(self.off_ramp_cell, minlength=self.cells) > 0
+        return (self.theta.lower[THROUGH] < 1) & ~has_off_ramp
+
+    @cached_property
+    def detectors(self) -> dict[str, tuple[str, int]]:
+        """Each cell's, station's and ramp's id, with its kind and its index in an Observation."""
+        kinds = {"cell": self.cell_ids, "station": self.stations.ids, "ramp": self.ramps.ids}
+        return {name: (kind, index) for kind, names in kinds.items() for index, name in enumerate(names)}
 
     def cell_inflow(self, entrance: float, ramp_flow: Array) -> Array:
         """The entrance and ramp flows, summed by the cell that they feed."""

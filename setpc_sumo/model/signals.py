@@ -26,6 +26,14 @@ class Observation:
     exit_passed_veh: Array
 
 
+# The readings that fail together when one cell's, station's or ramp's detectors do.
+DETECTOR_FIELDS = {
+    "cell": ("cell_count_veh",),
+    "station": ("station_passed_veh", "station_occupancy", "station_speed_kmh"),
+    "ramp": ("ramp_count_veh", "ramp_arrived_veh"),
+}
+
+
 @dataclass(frozen=True)
 class Decision:
     """Metering rates for the next step, and optionally what the controller believed."""

@@ -1,0 +1,88 @@
+"""setpc-sumo run"""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from setpc_sumo.cli import common
+from setpc_sumo.errors import RunError
+
+_ROWS = (
+    ("Total time spent", "total_time_spent_veh_h", "{:,.1f} veh·h"),
+    ("Delay", "delay_veh_h", "{:,.1f} veh·h"),
+    ("Vehicles arrived", "vehicles_arrived", "{:,.0f}"),
+    ("Vehicles left at the end", "final_vehicles", "{:,.6g}"),
+    ("Longest ramp queue", "max_ramp_queue_veh", "{:,.0f} veh"),
+    ("Longest ramp wait", "max_ramp_wait_s", "{:,.0f} s"),
+    ("Teleports", "teleports", "{}"),
+    ("Collisions", "collisions", "{}"),
+    ("Truth inside the state set", "state_coverage", "{:.1%}"),
+    ("Mean width of the state set", "state_width_veh", "{:.1f} veh"),
+    ("Sets contradicted and widened", "set_recoveries", "{}"),
+    ("Median decision", "solve_time_median_s", "{:.4f} s"),
+    ("Slowest decision", "solve_time_max_s", "{:.4f} s"),
+    ("Fallback decisions", "fallback_steps", "{}"),
+)
+
+
+def run(
+    scenario: common.ScenarioArgument,
+    sumo_arguments: Annotated[list[str] | None, typer.Argument(metavar="[-- SUMO ARGUMENTS]")] = None,
+    controller: Annotated[str, typer.Option(metavar="NAME", help="`scenarios` lists them.")] = "setpc",
+    seed: Annotated[int, typer.Option(metavar="N")] = 1,
+    end: common.EndOption = None,
+    gui: Annotated[bool, typer.Option("--gui", help="Watch the run in sumo-gui.")] = False,
+    backend: Annotated[str | None, typer.Option(metavar="libsumo|traci")] = None,
+    from_edge: common.FromOption = None,
+    to_edge: common.ToOption = None,
+    assignments: common.SetOption = None,
+    bounds: common.BoundsOption = None,
+    figures: Annotated[bool, typer.Option(help="Draw the figures.")] = True,
+    out: common.OutOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Run one controller on a scenario, and store its results and figures."""
+    from setpc_sumo.controllers.registry import find_factory
+    from setpc_sumo.experiments import run as runner
+    from setpc_sumo.experiments.scenarios import expand_keys, load_scenario
+
+    find_factory(controller)
+    out = out or Path("results") / re.sub(
+        r"[^\w.-]+", "_", f"{common.short_name(scenario)}-{controller}-{seed}"
+    )
+    overrides = expand_keys(common.overrides_from(assignments, bounds, end), controller)
+    with common.stdout_to_stderr():
+        loaded = load_scenario(
+            scenario, overrides, from_edge=from_edge, to_edge=to_edge, workspace=out / "scenario"
+        )
+        try:
+            with common.progress_bar(f"{loaded.spec.name}, {controller}") as progress:
+                result = runner.run(
+                    *(loaded, controller),
+                    seed=seed,
+                    out=out,
+                    backend=backend,
+                    gui=gui,
+                    sumo_arguments=sumo_arguments or (),
+                    progress=progress,
+                )
+        except runner.RunInterrupted as interrupt:
+            raise RunError(str(interrupt)) from None
+        if figures:
+            result.plot(out)
+    for warning in result.summary["warnings"]:
+        common.warn(warning)
+    if as_json:
+        common.print_json(result.summary)
+    else:
+        _print_summary(result.summary, out)
+
+
+def _print_summary(summary: dict[str, Any], out: Path) -> None:
+    print(f"{summary['scenario']} under {summary['controller']}, seed {summary['seed']}\n")
+    for label, key, layout in _ROWS:
+        if summary[key] is not None:
+            print(f"  {label:<32}{layout.format(summary[key])}")
+    print(f"\nResults are in {out}")

@@ -1,0 +1,95 @@
+"""From the estimator's sets and the settings to the MPC problem."""
+
+import numpy as np
+
+from setpc_sumo.controllers.setpc_settings import SetPcSettings
+from setpc_sumo.estimation.estimator import Estimator
+from setpc_sumo.model import equilibria
+from setpc_sumo.model.box import Array, Box
+from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED, THROUGH, WAVE
+from setpc_sumo.model.freeway import Freeway
+from setpc_sumo.planning.problem import Cost, Problem
+
+
+def formulate(freeway: Freeway, estimator: Estimator, settings: SetPcSettings) -> Problem:
+    ramps, demand = freeway.ramps, estimator.demand
+    metered = ramps.metered
+    count, theta = planning_sets(estimator, settings)
+    arrivals = demand.forecast(settings.horizon_steps, settings.caution)
+    if settings.planning_set == "conserving":
+        arrivals = Box(arrivals.upper, arrivals.upper)
+
+    feeds = np.zeros((1 + len(metered), freeway.cells))
+    feeds[0, 0], feeds[1 + np.arange(len(metered)), ramps.cell] = 1.0, ~metered
+    # Vehicles that are still driving up to the meter take room on the ramp too.
+    storage = settings.storage_share * ramps.storage - ramps.travel_steps * demand.level[1:]
+    return Problem(
+        count=count,
+        queue=demand.queue[metered],
+        theta=theta,
+        arrivals=Box(arrivals.lower[:, 1:][:, metered], arrivals.upper[:, 1:][:, metered]),
+        unmetered=Box(arrivals.lower @ feeds, arrivals.upper @ feeds),
+        ramp_cell=ramps.cell[metered],
+        least_rate=ramps.least_rate[metered],
+        greatest_rate=ramps.greatest_rate[metered],
+        storage=np.maximum(storage, 0.0)[metered],
+        cost=_cost(freeway, theta, demand.bounds, settings),
+    )
+
+
+def planning_sets(estimator: Estimator, settings: SetPcSettings) -> tuple[Box, Box]:
+    """The state and parameter sets to plan on: the estimated ones, shrunk toward their best estimate."""
+    count = estimator.state.count.shrink(estimator.count, settings.caution)
+    theta = estimator.parameters.theta.shrink(estimator.theta, settings.caution)
+    if settings.planning_set == "paper":
+        lower, upper = theta.lower.copy(), theta.upper.copy()
+        lower[JAM] = upper[JAM]  # the paper's way with an uncertain jam density
+    else:
+        # The embedding sends at the upper speed and drains at the lower, and so invents vehicles in every
+        # cell. One cautious CTM does not: only its capacity and its starting counts are pessimistic.
+        lower = upper = estimator.theta
+        lower[[CAPACITY, DROP]] = theta.lower[[CAPACITY, DROP]]
+        count = Box(count.upper, count.upper)
+    if settings.critical_scale != 1:
+        for side in (lower,) if lower is upper else (lower, upper):
+            side[SPEED] = np.minimum(side[SPEED] / settings.critical_scale, 1 - upper[WAVE])
+    return count, Box(lower, upper)
+
+
+def terminal_counts(freeway: Freeway, theta: Box, demand: Box, kind: str) -> Array:
+    """The terminal set's upper bound on each cell."""
+    if kind == "invariant":  # x_up; invariant under u = lambda when theta and demand are known
+        inflow = freeway.cell_inflow(demand.upper[0], demand.upper[1:])
+        return np.maximum(equilibria.invariant_count(inflow, theta.middle), 0.0)
+    if kind == "uncongested":  # surely below the true uncongested equilibrium
+        inflow = freeway.cell_inflow(freeway.demand.lower[0], freeway.demand.lower[1:])
+        return equilibria.equilibrium_flow(inflow, freeway.theta.lower[THROUGH]) / freeway.theta.upper[SPEED]
+    if kind == "critical":
+        return theta.lower[CAPACITY] / theta.upper[SPEED]
+    return np.full(freeway.cells, np.inf)
+
+
+def _cost(freeway: Freeway, theta: Box, demand: Box, settings: SetPcSettings) -> Cost:
+    cell = np.ones(freeway.cells)
+    ramp_cell = freeway.ramps.cell[freeway.ramps.metered]
+    queue = np.full(len(ramp_cell), settings.queue_weight)
+    zero_inside = settings.cost == "zero-inside"
+    slowest = theta.lower.copy()
+    slowest[THROUGH] = theta.upper[THROUGH]
+    terminal_cell = equilibria.terminal_weights(cell, slowest)
+    terminal_queue = terminal_cell[ramp_cell] + queue
+    if settings.terminal_queue_weight is not None:
+        terminal_queue = np.full(len(ramp_cell), settings.terminal_queue_weight)
+    queue_limit = np.inf if settings.terminal_queue_veh is None else settings.terminal_queue_veh
+    return Cost(
+        cell=cell,
+        queue=queue,
+        terminal_cell=terminal_cell * (not zero_inside),
+        terminal_queue=terminal_queue * (not zero_inside),
+        cell_limit=terminal_counts(freeway, theta, demand, settings.terminal_set),
+        queue_limit=np.full(len(ramp_cell), queue_limit),
+        limit_penalty=np.inf if settings.terminal == "hard" else settings.terminal_penalty,
+        # Congestion is worth avoiding in proportion to the capacity that it costs.
+        congestion=settings.congestion_penalty * (1 - theta.lower[DROP]),
+        zero_inside=zero_inside,
+    )

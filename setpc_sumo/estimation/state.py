@@ -1,0 +1,92 @@
+"""The state set: the embedding's prediction, cut down by measurements and by conservation of vehicles."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from setpc_sumo.estimation.readings import Readings, flow_bounds
+from setpc_sumo.model import embedding
+from setpc_sumo.model.box import TOLERANCE, Array, Box
+from setpc_sumo.model.ctm import CAPACITY, JAM
+from setpc_sumo.model.freeway import Freeway
+
+Stretch = tuple[int, int]  # the cells from one counted border up to the next
+
+
+class StateSet:
+    def __init__(self, freeway: Freeway) -> None:
+        self._freeway = freeway
+        self._totals: dict[Stretch, tuple[float, float]] = {}
+        self.count = freeway.initial_count
+        self.inflow: Box | None = None  # into each cell from ramps and entrance, during the last step
+        self._started = False
+
+    def update(self, readings: Readings, theta: Box) -> bool:
+        """Move the set one step on. False means that the data contradicted it, and it was widened."""
+        freeway, errors = self._freeway, self._freeway.errors
+        jam = theta.upper[JAM] + errors.model
+        allowed = Box(
+            np.fmax(readings.count.lower, 0.0),
+            np.where(readings.count.lower > jam, readings.count.upper, np.fmin(readings.count.upper, jam)),
+        )
+        predicted = self.count
+        if self._started:
+            greatest = freeway.theta.upper[CAPACITY] + errors.model
+            border = flow_bounds(readings.border_flow, np.r_[greatest[0], greatest], errors.loop_share)
+            ramp = flow_bounds(readings.ramp_flow, 1.25 * freeway.ramps.greatest_rate, errors.loop_share)
+            exits = flow_bounds(readings.exit_flow, greatest, errors.loop_share)
+            self.inflow = Box(
+                freeway.cell_inflow(border.lower[0], ramp.lower),
+                freeway.cell_inflow(border.upper[0], ramp.upper),
+            )
+            self._move_totals(readings, border, exits, self.inflow)
+            moved = embedding.step(self.count, self.inflow, theta)
+            predicted = Box(moved.lower - errors.model, moved.upper + errors.model)
+        self._started = True
+
+        count = predicted.intersect(allowed)
+        contradicted = count.lower > count.upper + TOLERANCE
+        # Whatever misled the model in one cell came from, or went to, its neighbours.
+        suspect = np.convolve(contradicted, [1, 1, 1])[1:-1] > 0
+        lower, upper = (
+            np.where(suspect, allowed.lower, count.lower),
+            np.where(suspect, allowed.upper, count.upper),
+        )
+        conserved = [self._conserve(stretch, lower, upper, allowed) for stretch in self._totals]
+        self.count = Box(np.minimum(lower, upper), np.maximum(lower, upper))
+        return all(conserved) and not contradicted.any()
+
+    def _move_totals(self, readings: Readings, border: Box, exits: Box, inflow: Box) -> None:
+        """Between two counted borders, the total changes by exactly what the loops counted."""
+        totals = {}
+        for start, end in pairwise(np.flatnonzero(~np.isnan(readings.border_flow)).tolist()):
+            cells = slice(start, end)
+            least, most = self._totals.get((start, end)) or (
+                self.count.lower[cells].sum(),
+                self.count.upper[cells].sum(),
+            )
+            least += (inflow.lower[cells] - exits.upper[cells]).sum() - border.upper[end]
+            most += (inflow.upper[cells] - exits.lower[cells]).sum() - border.lower[end]
+            if start > 0:  # the entrance is part of `inflow` already
+                least, most = least + border.lower[start], most + border.upper[start]
+            totals[start, end] = least, most
+        self._totals = totals
+
+    def _conserve(self, stretch: Stretch, lower: Array, upper: Array, allowed: Box) -> bool:
+        """Narrow the stretch's cells, in place, to what its total leaves for each."""
+        cells = slice(*stretch)
+        least, most = self._totals[stretch]
+        low, high = lower[cells].sum(), upper[cells].sum()
+        consistent = least <= high + TOLERANCE and most >= low - TOLERANCE
+        if not consistent:  # doubt the model first, and the counts only if the detectors disagree too
+            lower[cells], upper[cells] = allowed.lower[cells], allowed.upper[cells]
+            low, high = lower[cells].sum(), upper[cells].sum()
+            if least > high or most < low:
+                least, most = low, high
+        least, most = max(least, low), min(most, high)
+        self._totals[stretch] = least, most
+        lower[cells], upper[cells] = (
+            np.maximum(lower[cells], least - (high - upper[cells])),
+            np.minimum(upper[cells], most - (low - lower[cells])),
+        )
+        return bool(consistent)

@@ -1,0 +1,111 @@
+"""The MPC problem on the embedding (the paper's P), as plain arrays. Only metered ramps appear in it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from setpc_sumo.model.box import Array, Box, Indices
+from setpc_sumo.model.ctm import CAPACITY, SPEED
+
+# Plans keep this far under a threshold, so that a solver's rounding cannot drop a cell's capacity.
+MARGIN = 1e-5
+# The price of a vehicle outside a hard terminal set, when plans that miss it must still be ranked.
+HARD_PENALTY = 1e5
+
+
+class PlanningError(Exception):
+    """The solver failed, ran out of time or returned nonsense."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Weights on the upper bounds of counts and queues."""
+
+    cell: Array
+    queue: Array
+    terminal_cell: Array
+    terminal_queue: Array
+    cell_limit: Array  # the terminal set; infinite where free
+    queue_limit: Array
+    limit_penalty: float  # for each vehicle beyond a limit at the end; infinite makes the set hard
+    congestion: Array  # for each step and vehicle above a cell's critical count
+    zero_inside: bool = False  # Theorem 1's cost: nothing is charged inside the terminal set
+
+    @property
+    def finite_penalty(self) -> float:
+        return min(self.limit_penalty, HARD_PENALTY)
+
+
+@dataclass(frozen=True)
+class Problem:
+    count: Box
+    queue: Array
+    theta: Box
+    arrivals: Box  # (steps, ramps), at the meters
+    unmetered: Box  # (steps, cells): the entrance and ramps without a meter
+    ramp_cell: Indices
+    least_rate: Array
+    greatest_rate: Array
+    storage: Array  # kept as far as rates and the mainline allow
+    cost: Cost
+
+    @property
+    def steps(self) -> int:
+        return len(self.arrivals.lower)
+
+    @property
+    def cells(self) -> int:
+        return len(self.count.lower)
+
+    @property
+    def ramps(self) -> int:
+        return len(self.queue)
+
+    @cached_property
+    def critical(self) -> Array:
+        """Above this count, some theta in the box drops the cell's capacity."""
+        return self.theta.lower[CAPACITY] / self.theta.upper[SPEED]
+
+    @cached_property
+    def rate_floor(self) -> Array:
+        """The least flow at each step: a meter's least rate passes only vehicles that are there."""
+        available = self.arrivals.lower.copy()
+        available[0] += self.queue
+        return np.minimum(self.least_rate, available)
+
+    @cached_property
+    def queue_spread(self) -> Array:
+        """Upper less lower queue bound at steps 0..T. It does not depend on the rates."""
+        return np.vstack([np.zeros(self.ramps), np.cumsum(self.arrivals.width, axis=0)])
+
+    def first(self, steps: int, cost: Cost) -> "Problem":
+        def cut(box: Box) -> Box:
+            return Box(box.lower[:steps], box.upper[:steps])
+
+        return replace(self, arrivals=cut(self.arrivals), unmetered=cut(self.unmetered), cost=cost)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Rates, and the embedding's rollout under them."""
+
+    rate: Array  # (steps, ramps)
+    count: Box  # (steps + 1, cells)
+    queue: Box  # (steps + 1, ramps)
+    cost: float  # penalties included
+    terminal_excess: float  # vehicles outside the terminal set at the end
+
+    @property
+    def reaches_terminal_set(self) -> bool:
+        return self.terminal_excess <= 10 * MARGIN
+
+    def shifted(self) -> Array:
+        """The rates for the same plan one step later, with the last step repeated."""
+        return np.vstack([self.rate[1:], self.rate[-1:]])
+
+
+class Planner(Protocol):
+    def solve(self, problem: Problem, previous: Array | None = None) -> Plan:
+        """A plan that costs no more than the rates `previous`. Raises PlanningError."""
