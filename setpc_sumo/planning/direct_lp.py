@@ -1,6 +1,7 @@
 """The fixed-regime LP, handed to HiGHS as arrays and started from the last basis.
 
-It is the model of `pyomo_lp`, without the milliseconds that building it in Pyomo takes.
+It is the model of `pyomo_lp`, without the time that building it in Pyomo takes. Where a cell surely flows
+freely, v x stands in its balance directly and its outflow column is fixed at zero, which saves most pivots.
 """
 
 import highspy
@@ -72,11 +73,11 @@ class _Layout:
 def _coefficients(layout: _Layout, problem: Problem, regimes: Regimes) -> Array:
     low, high = problem.theta.lower, problem.theta.upper
     values = (
-        regimes.from_own - 1,
+        regimes.from_own - 1 + regimes.flows_freely * low[SPEED],
         -regimes.from_upstream[:, 1:],
-        -low[SPEED],
+        -low[SPEED] * ~regimes.flows_freely,
         high[THROUGH, :-1],
-        low[WAVE, 1:],
+        low[WAVE, 1:] * ~regimes.flows_freely[:, :-1],
     )
     for slot, value in zip(layout.slots, values, strict=True):
         layout.value[slot] = value
@@ -92,10 +93,12 @@ def _columns(layout: _Layout, problem: Problem, regimes: Regimes) -> tuple[Array
     price[layout.congestion], price[layout.terminal] = cost.congestion[layout.priced], cost.finite_penalty
     lower[layout.rate], upper[layout.rate] = problem.rate_floor, problem.greatest_rate
     upper[layout.outflow], upper[count], upper[queue] = (
-        regimes.outflow_limit,
+        regimes.outflow_limit * ~regimes.flows_freely,
         regimes.count_limit,
         regimes.queue_limit,
     )
+    if regimes.hard_terminal:
+        price[layout.terminal], upper[layout.terminal] = 0.0, 0.0
     lower[count[0]] = upper[count[0]] = problem.count.upper
     lower[queue[0]] = upper[queue[0]] = problem.queue
     return price, lower, upper
@@ -126,13 +129,18 @@ class DirectLp:
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex needs no set-up
         self._shape: tuple[object, ...] = ()
         self._layout: _Layout
-        self._basis: highspy.HighsBasis | None = None
+        # The nth LP of a decision resembles the nth of the decision before, so each keeps its own basis.
+        self._bases: dict[int, highspy.HighsBasis] = {}
+        self._problem: Problem | None = None
+        self._turn = 0
 
     def solve(self, problem: Problem, regimes: Regimes, time_limit_s: float) -> Array:
         priced = problem.cost.congestion > 0
         shape = (problem.steps, problem.ramp_cell.tobytes(), priced.tobytes())
         if shape != self._shape:
-            self._shape, self._layout, self._basis = shape, _Layout(problem), None
+            self._shape, self._layout, self._bases = shape, _Layout(problem), {}
+        self._problem, self._turn = problem, self._turn + 1 if problem is self._problem else 0
+        basis = self._bases.pop(self._turn, None) or self._bases.get(self._turn - 1)
         layout, highs = self._layout, self._highs
         highs.passModel(
             *(layout.columns, layout.rows, len(layout.index)),
@@ -144,20 +152,25 @@ class DirectLp:
         # HiGHS measures its limit against a clock that runs on from one solve to the next.
         highs.setOptionValue("time_limit", highs.getRunTime() + time_limit_s)
         for method, presolve, warm in _ATTEMPTS:
-            if warm and self._basis is None:
+            if warm and basis is None:
                 continue
             if warm:
-                highs.setBasis(self._basis)
+                highs.setBasis(basis)
             else:
                 highs.clearSolver()
             highs.setOptionValue("solver", method)
             highs.setOptionValue("presolve", presolve)
             highs.run()
             status = highs.getModelStatus()
-            if status == highspy.HighsModelStatus.kOptimal:
-                self._basis = highs.getBasis()
+            if status == highspy.HighsModelStatus.kOptimal or self._nearly_optimal(status):
+                self._bases[self._turn] = highs.getBasis()
                 return np.array(highs.getSolution().col_value[: layout.rate.size]).reshape(layout.rate.shape)
             if status == highspy.HighsModelStatus.kTimeLimit:
                 break
-        self._basis = None
         raise PlanningError(f"highs: {highs.modelStatusToString(status)}")
+
+    def _nearly_optimal(self, status: highspy.HighsModelStatus) -> bool:
+        """HiGHS reports "unknown" for a primal and dual feasible basis whose two objectives differ by rounding."""
+        info = self._highs.getInfo()
+        worst = max(info.max_primal_infeasibility, info.max_dual_infeasibility)
+        return status == highspy.HighsModelStatus.kUnknown and 0 <= worst <= 1e-6

@@ -29,17 +29,19 @@ class RealtimePlanner:
         self._deadline = 0.0
 
     def solve(self, problem: Problem, previous: Array | None = None) -> Plan:
+        shut = roll_out(problem, 0.0)  # before the clock starts: the first call of all compiles the kernel
         self._deadline = time.perf_counter() + self._time_limit_s
         if problem.cost.zero_inside:
-            return self._enter_terminal_set(problem, previous)
-        return self._search(problem, previous, self._passes)
+            return self._enter_terminal_set(problem, shut, previous)
+        return self._search(problem, shut, previous)
 
-    def _search(self, problem: Problem, previous: Array | None, passes: int) -> Plan:
-        best = roll_out(problem, 0.0 if previous is None else previous)
+    def _search(self, problem: Problem, shut: Plan, previous: Array | None) -> Plan:
+        passes = self._passes
+        best = shut if previous is None else roll_out(problem, previous)
         tried: set[bytes] = set()
         failure: PlanningError | None = None
         solved = False
-        for reference in _references(problem, best if previous is not None else None):
+        for reference in _references(problem, shut, best if previous is not None else None):
             best = min(best, reference, key=_cost)
             # Descend from this reference until neither way of breaking ties finds anything better.
             leans = [False, True]
@@ -74,9 +76,9 @@ class RealtimePlanner:
             raise PlanningError("the solver returned rates outside their limits")
         return roll_out(problem, rate)
 
-    def _enter_terminal_set(self, problem: Problem, previous: Array | None) -> Plan:
+    def _enter_terminal_set(self, problem: Problem, shut: Plan, previous: Array | None) -> Plan:
         """Theorem 1's cost stops at entry, so for a given entry step it is linear over a shorter horizon."""
-        plans = [roll_out(problem, 0.0)] + ([] if previous is None else [roll_out(problem, previous)])
+        plans = [shut] + ([] if previous is None else [roll_out(problem, previous)])
         entries = []
         for plan in plans:
             inside = inside_terminal_set(problem, plan.count.upper, plan.queue.upper)
@@ -88,7 +90,8 @@ class RealtimePlanner:
             cost = linear if entry == problem.steps else replace(linear, limit_penalty=np.inf)
             start = None if previous is None else previous[:entry]
             rate = np.zeros((problem.steps, problem.ramps))
-            rate[:entry] = self._search(problem.first(entry, cost), start, self._passes).rate
+            shorter = problem.first(entry, cost)
+            rate[:entry] = self._search(shorter, roll_out(shorter, 0.0), start).rate
             plans.append(roll_out(problem, rate))
         return min(plans, key=_cost)
 
@@ -101,10 +104,10 @@ def _cost(plan: Plan) -> float:
     return plan.cost
 
 
-def _references(problem: Problem, previous: Plan | None) -> Iterator[Plan]:
+def _references(problem: Problem, shut: Plan, previous: Plan | None) -> Iterator[Plan]:
     """Plans to take regimes from, the most promising first."""
     # Shut ramps keep the most cells free, and so show every recovery that is within reach.
-    yield roll_out(problem, 0.0)
+    yield shut
     if previous is not None:
         yield previous
     yield roll_out(problem, np.inf)

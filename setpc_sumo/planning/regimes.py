@@ -26,8 +26,10 @@ class Regimes:
     constant: Array
     outflow_limit: Array
     blocked: Array  # true where the next cell may be full, so that nothing is sure to leave
+    flows_freely: Array  # true where the count limits leave v x as the only piece that can bind
     count_limit: Array  # (steps + 1, cells)
     queue_limit: Array  # (steps + 1, ramps), on the lower queue bound
+    hard_terminal: bool  # the set is hard and the reference reaches it, so no slack is needed
 
     def key(self) -> bytes:
         """Equal for two references that give the same pieces."""
@@ -59,13 +61,20 @@ def regimes_of(problem: Problem, reference: Plan, *, lean_congested: bool = Fals
     blocked[:, :-1] = upper[:, 1:] > low[JAM, 1:]
     count_limit = np.tile(high[JAM], (problem.steps + 1, 1))
     count_limit[:-1] = np.where(held_free, problem.critical - MARGIN, high[JAM])
+    # The reference itself must stay feasible, even where it could not keep a limit.
+    count_limit = np.maximum(count_limit, reference.count.upper)
+    count_limit[0] = upper[0]
+    flows_freely = held_free.copy()
+    most_sent = (high[THROUGH] * low[SPEED] * count_limit[:-1])[:, :-1]
+    flows_freely[:, :-1] &= most_sent <= (low[WAVE] * (low[JAM] - count_limit[:-1]))[:, 1:]
     return Regimes(
         from_upstream,
         from_own,
         constant,
         outflow_limit=~blocked * low[CAPACITY] * np.where(held_free, 1.0, low[DROP]),
         blocked=blocked,
-        # The reference itself must stay feasible, even where it could not keep a limit.
-        count_limit=np.maximum(count_limit, reference.count.upper),
+        flows_freely=flows_freely,
+        count_limit=count_limit,
+        hard_terminal=bool(np.isinf(problem.cost.limit_penalty) and reference.reaches_terminal_set),
         queue_limit=np.maximum(problem.storage - problem.queue_spread, reference.queue.lower),
     )
