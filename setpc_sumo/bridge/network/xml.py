@@ -4,11 +4,11 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
-from xml.etree.ElementTree import Element, ElementTree, ParseError, indent
+from xml.etree.ElementTree import Element, ParseError, indent, tostring
 from xml.parsers.expat import ErrorString
 
 from defusedxml import DefusedXmlException
@@ -30,17 +30,27 @@ def iter_elements(path: Path) -> Iterator[Element]:
     return _with_includes(path, (), [])
 
 
-def root_tag(path: Path) -> str:
-    """What kind of file this is, such as `net` or `configuration`."""
+def read_root(path: Path) -> Element:
+    """The root's tag and plain attributes, without its children."""
     with _opened(path) as source:
         _, root = next(iter(iterparse(source, events=("start",))))
-        return _local(root.tag)
+        return Element(_local(root.tag), {key: value for key, value in root.items() if "}" not in key})
 
 
 def write_xml(root: Element, path: Path) -> None:
-    indent(root, space="    ")
-    root.tail = "\n"
-    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+    write_elements(Element(root.tag, root.attrib), root, path)
+
+
+def write_elements(root: Element, children: Iterable[Element], path: Path) -> None:
+    """Write a file one child at a time, so that its size does not matter."""
+    closing = f"</{root.tag}>"
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(tostring(root, "unicode", short_empty_elements=False).removesuffix(closing) + "\n")
+        for child in children:
+            child.tail = None
+            indent(child, space="    ", level=1)
+            file.write(f"    {tostring(child, 'unicode')}\n")
+        file.write(closing + "\n")
 
 
 def _with_includes(path: Path, parents: tuple[Path, ...], included: list[Path]) -> Iterator[Element]:

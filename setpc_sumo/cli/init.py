@@ -1,0 +1,46 @@
+"""setpc-sumo init"""
+
+from pathlib import Path
+from shlex import quote
+from typing import Annotated
+
+import typer
+
+from setpc_sumo.cli import common
+
+
+def init(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="A .sumocfg or a .net.xml.")],
+    from_edge: common.FromOption = None,
+    to_edge: common.ToOption = None,
+    unmetered: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="RAMP", help="Leave a ramp unmetered: its id, such as on2, or one of its edges."
+        ),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace generated files that were edited.")] = False,
+    out: common.OutOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Find the freeway in your SUMO network, and write a scenario.toml for it."""
+    from setpc_sumo.experiments.initialise import initialise
+
+    out = out or Path(f"{common.short_name(str(source))}-setpc")
+    result = initialise(source, out, from_edge, to_edge, unmetered=unmetered or (), force=force)
+    summary = result.summary()
+    if as_json:
+        common.print_json(summary)
+        return
+    print(*result.notes, sep="\n")
+    print(
+        f"\n{summary['cells']} cells, {summary['stations']} loop stations, a step of {summary['step_s']:g} s\n"
+    )
+    layout = "  {:<7}{:>7}  {:<6}{:>5}{:>9}  {}"
+    print(layout.format("Ramp", "km", "Cell", "Lanes", "Storage", "Signal"))
+    for ramp in result.spec.on_ramps:
+        at_km, signal = (ramp.position_m or 0) / 1000, ramp.signal if ramp.metered else "(unmetered)"
+        print(layout.format(ramp.id, f"{at_km:.2f}", ramp.cell, ramp.lanes, f"{ramp.storage_veh:g}", signal))
+    scenario = quote(str(result.scenario_path))
+    print(f"\nWrote {', '.join(path.name for path in result.files)} to {out}. Look at the map, then:")
+    print(f"  setpc-sumo calibrate {scenario}\n  setpc-sumo run {scenario}")
