@@ -1,1 +1,49 @@
-"""Set-PC ramp metering for the SUMO traffic simulator."""
+"""Set-PC ramp metering for the SUMO traffic simulator.
+
+The names in `__all__` are the public API, which later releases keep working. Everything else may change.
+They load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from setpc_sumo.controllers.registry import register_controller
+    from setpc_sumo.errors import InputError, RunError
+    from setpc_sumo.experiments.plugin import attach, sumo_command
+    from setpc_sumo.experiments.results import RunResult, load_result
+    from setpc_sumo.experiments.run import run
+    from setpc_sumo.experiments.scenarios import load_scenario
+    from setpc_sumo.model.signals import Controller, Decision, Observation
+
+__all__ = [
+    "Controller",
+    "Decision",
+    "InputError",
+    "Observation",
+    "RunError",
+    "RunResult",
+    "attach",
+    "load_result",
+    "load_scenario",
+    "register_controller",
+    "run",
+    "sumo_command",
+]
+
+_HOMES = {
+    "controllers.registry": ("register_controller",),
+    "errors": ("InputError", "RunError"),
+    "experiments.plugin": ("attach", "sumo_command"),
+    "experiments.results": ("RunResult", "load_result"),
+    "experiments.run": ("run",),
+    "experiments.scenarios": ("load_scenario",),
+    "model.signals": ("Controller", "Decision", "Observation"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"setpc_sumo.{module}"), name)
+    raise AttributeError(f"module 'setpc_sumo' has no attribute '{name}'")

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from setpc_sumo.bridge.backend import Connection
 from setpc_sumo.bridge.launch import Launch, sumo_table
 from setpc_sumo.bridge.network.xml import iter_elements
 from setpc_sumo.errors import InputError, suggest
@@ -22,14 +23,14 @@ class Inventory:
 
 
 def check_before_start(scenario: Scenario, launch: Launch) -> None:
-    check_step(scenario, launch.step_length_s)
+    _check_step(scenario, launch.step_length_s)
     if launch.end_s is not None and launch.end_s <= launch.config.begin_s:
         raise InputError(
             f"The end, {launch.end_s:g} s, is not after the begin time of {launch.config.path}, "
             f"{launch.config.begin_s:g} s. Give --end on the simulation's clock."
         )
     inventory = _read_inventory(launch)
-    check_ids(scenario, inventory)
+    _check_ids(scenario, inventory)
     mainline = sumo_table(scenario).mainline
     for before, edge in pairwise(mainline):
         if (before, edge) not in inventory.connected:
@@ -44,7 +45,24 @@ def check_before_start(scenario: Scenario, launch: Launch) -> None:
         )
 
 
-def check_step(scenario: Scenario, step_length_s: float) -> None:
+def check_running(scenario: Scenario, connection: Connection) -> None:
+    """The same checks, against a simulation that somebody else started."""
+    _check_step(scenario, connection.simulation.getDeltaT())
+    lights = connection.trafficlight
+    inventory = Inventory(
+        edges=dict.fromkeys(connection.edge.getIDList(), 0.0),
+        signals={name: len(lights.getRedYellowGreenState(name)) for name in lights.getIDList()},
+        loops=set(connection.inductionloop.getIDList()),
+        areas=set(connection.lanearea.getIDList()),
+    )
+    try:
+        _check_ids(scenario, inventory)
+    except InputError as error:
+        advice = "Start SUMO with setpc_sumo.sumo_command(scenario), which loads its detectors and signals."
+        raise InputError(f"{error} {advice}") from None
+
+
+def _check_step(scenario: Scenario, step_length_s: float) -> None:
     steps = scenario.spec.step_s / step_length_s
     if steps < 1 or abs(steps - round(steps)) > 1e-6:
         raise InputError(
@@ -53,7 +71,7 @@ def check_step(scenario: Scenario, step_length_s: float) -> None:
         )
 
 
-def check_ids(scenario: Scenario, inventory: Inventory) -> None:
+def _check_ids(scenario: Scenario, inventory: Inventory) -> None:
     for place, kind, names, known in _references(scenario, inventory):
         for name in names:
             if name not in known:

@@ -62,7 +62,8 @@ class Signal:
         self._lights, self._name, self._meters = connection.trafficlight, name, meters
         lights = self._lights
         logics = {logic.programID: logic for logic in lights.getAllProgramLogics(name)}
-        logic = logics.get(lights.getProgram(name)) or next(iter(logics.values()))
+        self._program = lights.getProgram(name)
+        logic = logics.get(self._program) or next(iter(logics.values()))
         self._phases = [(max(phase.duration, 0.001), phase.state) for phase in logic.phases]
         self._phase, self._switch_s = lights.getPhase(name) % len(self._phases), lights.getNextSwitch(name)
         self._held = [link for meter in meters for link in meter.ramp.green_links]
@@ -89,3 +90,6 @@ class Signal:
             for link in meter.ramp.links:
                 state[link] = self._green[link] if meter.colour == "G" else meter.colour
         self._lights.setRedYellowGreenState(self._name, "".join(state))
+
+    def release(self) -> None:
+        self._lights.setProgram(self._name, self._program)

@@ -15,7 +15,7 @@ from setpc_sumo.scenario.loading import Scenario
 
 
 class SumoPlant:
-    """`advance` steps SUMO itself. In a user's own loop, call `sense` and `actuate` after each of their steps."""
+    """`advance` steps SUMO itself. In a user's own loop, `sense` and `actuate` follow each step."""
 
     def __init__(self, connection: Connection, scenario: Scenario, end_s: float | None = None) -> None:
         spec = scenario.spec
@@ -51,6 +51,10 @@ class SumoPlant:
             meter.step(self._detectors.passages[r].just_passed, self.step_length_s)
         for signal in self._signals:
             signal.show(self.time_s)
+
+    def release_signals(self) -> None:
+        for signal in self._signals:
+            signal.release()
 
     def advance(self, rate_veh_h: Array) -> bool:
         self.command(rate_veh_h)

@@ -89,7 +89,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
 
 @contextmanager
 def stdout_to_stderr() -> Iterator[None]:
-    """libsumo and the solvers write straight to the process's standard output, which --json must keep clean."""
+    """libsumo and the solvers write straight to standard output, which --json must keep clean."""
     sys.stdout.flush()
     saved = os.dup(1)
     os.dup2(2, 1)

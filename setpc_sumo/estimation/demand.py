@@ -12,7 +12,7 @@ BOUND_DEVIATIONS = 3.0
 
 
 class DemandForecast:
-    """Sources are the entrance and then each ramp. `window_s` None keeps the initial bounds, as the paper does."""
+    """For the entrance and then each ramp. `window_s` None keeps the initial bounds, as the paper does."""
 
     def __init__(self, freeway: Freeway, window_s: float | None) -> None:
         self._freeway = freeway

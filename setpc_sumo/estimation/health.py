@@ -42,7 +42,7 @@ class DetectorHealth:
             2 * freeway.theta.upper[CAPACITY] + 2 * freeway.errors.area + freeway.errors.model + 10,
             GREATEST_LANE_FLOW_VEH_S * freeway.step_s * (freeway.ramps.lanes + 1) + 10,
         ]
-        # An end station has one neighbour, and all that the road between them can store may pass only that one.
+        # An end station has one neighbour, which alone sees whatever the road between them stores.
         self._dead_after = np.full(len(stations.ids), DEAD_AFTER_VEH)
         if len(stations.ids) > 1:
             jam_density = (freeway.theta.upper[JAM] / freeway.length_m).max()
@@ -94,7 +94,7 @@ class DetectorHealth:
         return {
             "dead": silent > self._dead_after,
             "stuck": self._streaks["repeat"].add(repeats, 1.0) >= STUCK_STATION_AFTER_STEPS,
-            "spike": (passed > self._greatest_flow[self._freeway.stations.cell]) | (occupancy > 1),
+            "spiking": (passed > self._greatest_flow[self._freeway.stations.cell]) | (occupancy > 1),
         }
 
     def _count_faults(self, now: Observation, last: Observation) -> dict[str, Mask]:
@@ -120,4 +120,4 @@ class DetectorHealth:
         )
         trusted = ~(spike | dead | stuck | np.isnan(count))
         self._trusted_count[trusted], self._steps_untrusted[trusted] = count[trusted], 0
-        return {"dead": dead, "stuck": stuck, "spike": spike}
+        return {"dead": dead, "stuck": stuck, "spiking": spike}

@@ -1,4 +1,4 @@
-"""The best estimate inside the state set: a Kalman filter whose noise lies on flows, so it conserves vehicles.
+"""The best estimate inside the state set: a Kalman filter with its noise on flows, to conserve vehicles.
 
 Where a border is counted, the count moves the estimate. Where it is not, the CTM does, and occupancy
 readings shift vehicles back and forth across that border. The entrance flow is one more state, so

@@ -90,7 +90,7 @@ class ControlLoop:
 
 def _warnings(summary: Mapping[str, Any]) -> list[str]:
     warnings = [
-        f"The detectors of '{fault['detector']}' were {'spiking' if fault['fault'] == 'spike' else fault['fault']} "
+        f"The detectors of '{fault['detector']}' were {fault['fault']} "
         f"in {fault['steps']} step(s) from {fault['first_s']:g} s, and were treated as unmeasured."
         for fault in summary["detector_faults"]
     ]

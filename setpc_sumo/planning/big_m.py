@@ -40,7 +40,7 @@ class BigM:
         return choice
 
     def above(self, term: Term, threshold: float) -> Term:
-        """1 if the term exceeds the threshold, else 0. A thin band around it is left out, against rounding."""
+        """1 if the term exceeds the threshold, else 0. Against rounding, a thin band is left out."""
         if term.most <= threshold or term.least > threshold:
             return Term.constant(float(term.least > threshold))
         is_above = self.binary(term.start > threshold)

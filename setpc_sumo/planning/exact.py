@@ -22,7 +22,9 @@ def reachable(problem: Problem, count_limit: Array) -> tuple[Box, Box]:
     """
     low, high = np.ascontiguousarray(problem.theta.lower), np.ascontiguousarray(problem.theta.upper)
     feeds = np.eye(problem.cells)[problem.ramp_cell]
-    available = problem.queue + np.cumsum(problem.arrivals.lower - problem.rate_floor, axis=0) + problem.rate_floor
+    available = (
+        problem.queue + np.cumsum(problem.arrivals.lower - problem.rate_floor, axis=0) + problem.rate_floor
+    )
     least, most = problem.rate_floor @ feeds, np.minimum(problem.greatest_rate, available) @ feeds
     ends = np.empty((4, problem.steps + 1, problem.cells))
     lower, upper = Box(ends[0], ends[1]), Box(ends[2], ends[3])
@@ -44,7 +46,9 @@ def exact_model(problem: Problem, start: Plan) -> pyo.ConcreteModel:
     """The binaries hold the regimes of `start`, ready for a warm start."""
     shut = roll_out(problem, 0.0)  # where even this breaks a limit, the limit gives way
     count_limit = np.maximum(problem.theta.upper[JAM], np.maximum(shut.count.upper, start.count.upper))
-    queue_limit = np.maximum(problem.storage - problem.queue_spread, np.maximum(shut.queue.lower, start.queue.lower))
+    queue_limit = np.maximum(
+        problem.storage - problem.queue_spread, np.maximum(shut.queue.lower, start.queue.lower)
+    )
     model = ramp_model(problem, queue_limit)
     logic = BigM(model)
     lower_range, upper_range = reachable(problem, count_limit)
@@ -71,12 +75,18 @@ def exact_model(problem: Problem, start: Plan) -> pyo.ConcreteModel:
                 following = side[k][i].expression - leaving[i].expression + model.metered_inflow[k, i]
                 if i > 0:
                     through = theta[THROUGH, i - 1]
-                    sent = leaving[i - 1] if is_point else _flow(logic, i - 1, side[k], upstream_capacity, theta, through)
+                    sent = (
+                        leaving[i - 1]
+                        if is_point
+                        else _flow(logic, i - 1, side[k], upstream_capacity, theta, through)
+                    )
                     following += through * sent.expression
                 model.dynamics.add(side[k + 1][i].expression == following + unmetered[k, i])
 
     add_costs(model, problem, MARGIN)
-    stages = _charged_stages(model, logic, problem, start, upper) if problem.cost.zero_inside else model.stage_cost
+    stages = (
+        _charged_stages(model, logic, problem, start, upper) if problem.cost.zero_inside else model.stage_cost
+    )
     model.cost = pyo.Objective(expr=pyo.quicksum(stages.values()) + model.other_cost)
     return model
 
@@ -84,7 +94,12 @@ def exact_model(problem: Problem, start: Plan) -> pyo.ConcreteModel:
 def _terms(variable: pyo.Var, reach: Box, start: Array) -> list[list[Term]]:
     terms = [[Term.constant(value) for value in start[0]]]
     for k in range(1, len(start)):
-        terms.append([Term(variable[k, i], reach.lower[k, i], reach.upper[k, i], start[k, i]) for i in range(len(start[k]))])
+        terms.append(
+            [
+                Term(variable[k, i], reach.lower[k, i], reach.upper[k, i], start[k, i])
+                for i in range(len(start[k]))
+            ]
+        )
         for term in terms[-1]:
             term.expression.bounds = term.least - 1e-9, term.most + 1e-9
     return terms
@@ -100,7 +115,9 @@ def _capacities(logic: BigM, counts: list[Term], theta: Array, other: Array) -> 
     return capacities
 
 
-def _flow(logic: BigM, i: int, counts: list[Term], capacities: list[Term], theta: Array, through: float) -> Term:
+def _flow(
+    logic: BigM, i: int, counts: list[Term], capacities: list[Term], theta: Array, through: float
+) -> Term:
     """The least of cell i's demand and the next cell's supply."""
     pieces = [counts[i].affine(theta[SPEED, i]), capacities[i]]
     if i + 1 < len(counts):
@@ -144,7 +161,11 @@ class ExactPlanner:
                 start = self._start.solve(problem, previous)
         self.model = exact_model(problem, start)
         self.outcome = solve_model(
-            self.model, self._solver, time_limit_s=self._time_limit_s, gap=self._gap, warm=self._start is not None
+            self.model,
+            self._solver,
+            time_limit_s=self._time_limit_s,
+            gap=self._gap,
+            warm=self._start is not None,
         )
         if self.outcome.value is None:
             raise PlanningError(f"{self._solver}: {self.outcome.status}")
