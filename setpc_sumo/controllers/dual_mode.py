@@ -1,0 +1,116 @@
+"""Dual-mode Set-PC (Theorem 1): MPC into the terminal set, then a local rule that needs no model."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from setpc_sumo.controllers.formulation import formulate
+from setpc_sumo.controllers.setpc import SetPc
+from setpc_sumo.controllers.setpc_settings import SetPcSettings
+from setpc_sumo.model import embedding
+from setpc_sumo.model.box import Array, Box
+from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED
+from setpc_sumo.model.freeway import Freeway
+from setpc_sumo.model.signals import Decision, Observation
+from setpc_sumo.planning.problem import Problem
+from setpc_sumo.planning.rollout import inside_terminal_set
+from setpc_sumo.scenario.schema import NonNegative, Positive, Ratio
+
+
+class DualModeSettings(SetPcSettings):
+    # The local rule releases the mean arrivals of this many steps. A short window passes demand's peaks on.
+    average_steps: Annotated[int, Field(ge=1, le=10_000)] = 31
+    epsilon_veh_h: NonNegative = 240.0  # released on top of that mean, to drain a queue
+    blocked_veh: Positive = 10.0  # released in that window but unable to enter: the mainline has jammed
+    jam_step_share: Ratio = 0.25  # of the jam density's interval, taken off after each such jam
+
+
+class DualMode(SetPc):
+    """Plans again when the local rule would surely congest a cell, or has jammed the mainline.
+
+    Neither happens under the theorem's assumptions.
+    """
+
+    Settings = DualModeSettings
+    settings: DualModeSettings
+    search_space = {**SetPc.search_space, "average_steps": (4, 60), "epsilon_veh_h": (30.0, 900.0)}
+
+    def __init__(self, freeway: Freeway, **settings: Any) -> None:
+        super().__init__(freeway, **settings)
+        self.is_local = False
+        self.restarts = 0
+        self._arrivals: deque[Array] = deque(maxlen=self.settings.average_steps)
+        self._shortfalls: deque[Array] = deque(maxlen=self.settings.average_steps)
+        self._released: Array | None = None
+
+    def decide(self, observation: Observation) -> Decision:
+        self.estimator.update(observation)
+        self._record(observation)
+        jammed = bool((np.sum(self._shortfalls, axis=0) > self.settings.blocked_veh).any())
+        self.restarts += jammed
+        problem = self._with_lowered_jam(formulate(self.freeway, self.estimator, self.settings))
+        rate = self._local_rate(problem)
+        inside = inside_terminal_set(problem, problem.count.upper[None], problem.queue[None])[0]
+        # The local rule needs one measured step: the demand's bounds alone could overload the mainline.
+        ready = bool(self._arrivals) and not jammed
+        self.is_local = ready and (self.is_local or bool(inside)) and not _surely_congests(problem, rate)
+        if self.is_local:
+            self.problem, self.plan, self._released = problem, None, rate
+            return self.decision(rate, status="local")
+        self._released = np.full(problem.ramps, np.nan)
+        self._shortfalls.clear()
+        decision = self.decide_by_plan(problem)
+        return replace(decision, status="restarted with a lower jam density") if jammed else decision
+
+    def _record(self, observation: Observation) -> None:
+        """Counted arrivals are the paper's y(k) - y(k-1) + u(k-1)."""
+        if self._released is None:
+            return
+        metered, demand = self.freeway.ramps.metered, self.estimator.demand
+        arrived = observation.ramp_arrived_veh
+        self._arrivals.append(np.where(np.isnan(arrived), demand.level[1:], arrived)[metered])
+        # The paper watches for a growing queue, but under varying demand a healthy one grows too.
+        waiting = demand.queue[metered] > self._released
+        shortfall = np.minimum(self._released, self.freeway.ramps.greatest_rate[metered])
+        shortfall -= observation.ramp_passed_veh[metered]
+        self._shortfalls.append(np.nan_to_num(shortfall) * waiting)
+
+    def _local_rate(self, problem: Problem) -> Array:
+        mean = np.mean(self._arrivals, axis=0) if self._arrivals else problem.arrivals.lower[0]
+        # A ramp passes only vehicles that are there, so epsilon stops acting once its queue is gone.
+        rate = mean + self.settings.epsilon_veh_h * self.freeway.step_s / 3600
+        rate = np.maximum(rate, problem.queue + mean - problem.storage)
+        if self.settings.release_spare:
+            following = embedding.step(problem.count, _inflow(problem, 0 * rate), problem.theta).upper
+            sharing = np.bincount(problem.ramp_cell, minlength=problem.cells)[problem.ramp_cell]
+            room = (problem.critical - following)[problem.ramp_cell] / sharing
+            rate = np.where(problem.queue <= rate, np.maximum(rate, room), rate)
+        return np.clip(rate, problem.least_rate, problem.greatest_rate)
+
+    def _with_lowered_jam(self, problem: Problem) -> Problem:
+        """The paper's remedy for planning on too high a jam density. The estimator's sets stay whole."""
+        if not self.restarts:
+            return problem
+        initial = self.freeway.theta
+        share = min(self.restarts * self.settings.jam_step_share, 1.0)
+        jam = np.minimum(problem.theta.upper[JAM], initial.upper[JAM] - share * initial.width[JAM])
+        lower, upper = problem.theta.lower.copy(), problem.theta.upper.copy()
+        lower[JAM] = upper[JAM] = jam
+        count = Box(np.minimum(problem.count.lower, jam), np.minimum(problem.count.upper, jam))
+        return replace(problem, theta=Box(lower, upper), count=count)
+
+
+def _inflow(problem: Problem, rate: Array) -> Box:
+    passed = np.minimum(rate, problem.queue + problem.arrivals.lower[0])
+    metered = np.bincount(problem.ramp_cell, passed, problem.cells)
+    return Box(problem.unmetered.lower[0] + metered, problem.unmetered.upper[0] + metered)
+
+
+def _surely_congests(problem: Problem, rate: Array) -> bool:
+    """Whether a cell's capacity would drop at the next step, for every count and theta that is planned on."""
+    theta = problem.theta
+    following = embedding.step(problem.count, _inflow(problem, rate), theta).lower
+    return bool(((following > theta.upper[CAPACITY] / theta.lower[SPEED]) & (theta.lower[DROP] < 1)).any())
