@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from setpc_sumo.calibration.readers.records import ReadOptions
 from setpc_sumo.calibration.readers.units import CHOICES, Unit, parse_unit, words_of
@@ -49,6 +50,7 @@ class Column:
     lane: int | None = None  # where each lane has its own column
 
 
+@lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
     words = words_of(name)
     for role, pattern in _NAMES.items():
@@ -63,7 +65,7 @@ def role_of(name: str) -> str | None:
 def header_score(cells: list[str], options: ReadOptions) -> int:
     """How many roles a row names; zero unless it could head readings or a list of stations."""
     roles = {role_of(cell) for cell in cells} - {None}
-    names = {words_of(cell) for cell in cells}
+    names = {words_of(cell) for cell in cells if options.columns}
     flagged = {
         role for role, name in options.columns.items() if not name.isdigit() and words_of(name) in names
     }
@@ -90,6 +92,8 @@ def _column(index: int, name: str, role: str, options: ReadOptions) -> Column:
         words = words.replace(lane[0], "")
     else:
         lane = None
+    if role == "time" and re.fullmatch(r"\d+ minutes?|hour", words):
+        words = ""  # PeMS names the column after its interval, which is not its unit
     unit = parse_unit(role, options.units.get(role, words))
     if unit is None and role in options.units:
         raise InputError(f"--{role}-unit {options.units[role]}: unknown unit. Choose from: {CHOICES[role]}.")

@@ -53,7 +53,7 @@ def find_layout(text: str, options: ReadOptions, source: str) -> Layout:
     rows = _split(lines[line:], separator)
     if not clearinghouse:
         _check_widths(rows, len(header), line, separator, source)
-    numeric = [column for column in columns if column.role in (*MEASURES, "postmile", "position", "length")]
+    numeric = [column for column in columns if column.role in (*MEASURES, "position", "length")]
     decimal = options.decimal or _decimal_mark(rows, numeric, line, separator, source)
     return Layout(separator, line, len(header), columns, decimal, rows, clearinghouse)
 
@@ -76,6 +76,8 @@ def _find_header(top: dict[str, Rows], options: ReadOptions, source: str) -> tup
     for separator, rows in top.items():
         if separator == " " and best[0] > 1:  # spaces would also split names and titles into words
             break
+        if best[0] and all(len(cells) < 2 for cells in rows):
+            continue
         for line, cells in enumerate(rows):
             if pems.is_clearinghouse_row(cells) and best[0] < 2:
                 return separator, line, pems.CLEARINGHOUSE_HEADER
@@ -137,8 +139,12 @@ def _check_widths(rows: Rows, width: int, first_line: int, separator: str, sourc
 def _decimal_mark(rows: Rows, columns: list[Column], first_line: int, separator: str, source: str) -> str:
     votes = Counter[str]()
     doubtful: tuple[int, str] | None = None
-    for line, cells in enumerate(rows[:5000]):
+    for line, cells in enumerate(rows):
+        if votes.total() > 200:
+            break
         for cell in (cells[column.index].strip() for column in columns if column.index < len(cells)):
+            if cell.isdigit():
+                continue
             if re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", cell):  # 1.234: a thousand, or just above one?
                 if "," in cell or separator == ";":
                     doubtful = doubtful or (line, cell)

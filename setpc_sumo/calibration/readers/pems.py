@@ -37,8 +37,8 @@ def is_clearinghouse_row(cells: list[str]) -> bool:
     return (
         len(cells) >= len(CLEARINGHOUSE_HEADER)
         and bool(re.match(r"\s*\d", cells[0]) and re.match(r"\s*\d", cells[1]))
+        and cells[2].strip().isdigit()
         and cells[4].strip().upper() in ("N", "S", "E", "W")
-        and kind_of(cells[5]) is not None
     )
 
 

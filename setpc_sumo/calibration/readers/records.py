@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,7 @@ from setpc_sumo.errors import InputError
 from setpc_sumo.model.box import Array, Indices
 
 Kind = Literal["mainline", "on-ramp", "off-ramp", "other"]
-Readings = dict[str, Array]
+Readings = dict[str, np.ndarray]  # times in double precision, and the rest often in single
 
 DAY_S = 86_400.0
 MAX_DETECTORS = 10_000
@@ -84,9 +85,9 @@ def concatenate(parts: list[Readings]) -> Readings:
 def groups(labels: np.ndarray) -> Iterator[tuple[int, Indices]]:
     """Each label with the places where it occurs, in their order."""
     order = np.argsort(labels, kind="stable")
-    for places in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        if len(places):
-            yield int(labels[places[0]]), places
+    changes = np.flatnonzero(np.diff(labels[order])) + 1
+    for start, end in pairwise([0, *changes.tolist(), len(order)] if len(order) else []):
+        yield int(labels[order[start]]), order[start:end]
 
 
 def interval_of(time: Array) -> float | None:

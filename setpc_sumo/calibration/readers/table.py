@@ -53,10 +53,10 @@ def _chunks(text: TextIO, layout: Layout, columns: list[Column], source: str) ->
         text.readline()
     header = layout.separator.join(f"c{index}" for index in range(layout.width)) + "\n"
     rows = 0
-    while lines := text.readlines(CHUNK_CHARACTERS):
-        if (rows := rows + len(lines)) > MAX_ROWS:
+    while block := text.read(CHUNK_CHARACTERS) + text.readline():
+        lines = block.count("\n")
+        if (rows := rows + lines) > MAX_ROWS:
             raise InputError(f"{source}: has more than the limit of {MAX_ROWS:,} rows. Split it.")
-        block = "".join(lines)
         for _ in range(100 if block.count('"') % 2 else 0):  # a quoted remark runs on past the chunk
             block += (line := text.readline())
             if line.count('"') % 2:
@@ -74,7 +74,7 @@ def _chunks(text: TextIO, layout: Layout, columns: list[Column], source: str) ->
             )
         except (ValueError, OverflowError, csv.Error) as error:
             raise InputError(
-                f"{source}: after line {layout.first_line + rows - len(lines)}: cannot be read as a table "
+                f"{source}: after line {layout.first_line + rows - lines}: cannot be read as a table "
                 f"({str(error).strip()[-80:]}). Look for a quote that is not closed."
             ) from error
         if len(chunk := chunk.dropna(how="all")):
@@ -139,6 +139,8 @@ class _Table:
 
     def detectors(self, options: ReadOptions) -> list[Detector]:
         ids = list(self._labels["station"])
+        if not ids and self._codes["station"]:
+            raise InputError(f"{self._source}: the station column is empty. Fill it in, or remove it.")
         if not ids:
             raise InputError(f"{self._source}: has a header but no rows of data. Export it again.")
         time = self._time()
@@ -160,7 +162,10 @@ class _Table:
                     if interval_s == pems.POINT_S:
                         detector.lanes = lanes_in_rows.get(detector.id)
                 in_standard_units(detector, own, times, None if lane is None else lane[rows], interval_s)
-            detectors.append(detector)
+            if self._measures or self._facts[code].keys() & {"lanes", "postmile", "position"}:
+                detectors.append(detector)
+        if not detectors:
+            raise InputError(f"{self._source}: has neither readings nor the lanes or positions of stations.")
         return detectors
 
     def _time(self) -> np.ndarray | None:

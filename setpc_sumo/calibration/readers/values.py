@@ -29,6 +29,8 @@ def _number(text: str, decimal: str, column: Column) -> float:
     text = unicodedata.normalize("NFKC", text[:60]).strip().replace("−", "-")
     if column.role == "imputed" and text.isalpha():
         return float(text.casefold() in ("true", "yes", "y", "t"))
+    if column.role == "postmile":  # three decimals are usual, and thousands are never grouped
+        text = re.sub("[.,]", decimal, text)
     grouping = re.escape("., '’".replace(decimal, ""))
     whole = rf"[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+|\d*"
     match = re.fullmatch(rf"([-+]?(?:{whole})(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?) ?(\D.*)?", text)

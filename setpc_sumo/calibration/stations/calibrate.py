@@ -21,7 +21,7 @@ from setpc_sumo.errors import InputError, suggest
 from setpc_sumo.scenario.bounds import PARAMETERS, Bounds, CellBounds, DemandBounds
 from setpc_sumo.scenario.loading import Scenario
 
-MAX_STATION_DIAGRAMS = 24  # without a scenario; a district's file holds thousands of stations
+MAX_STATION_DIAGRAMS = 12  # without a scenario; a district's file holds thousands of stations
 
 
 def calibrate_files(
@@ -45,7 +45,9 @@ def calibrate_detectors(
     reader_notes: Sequence[str] = (),
 ) -> Calibration:
     notes = list(reader_notes)
-    detectors = _chosen(join_lanes(detectors, scenario and scenario.spec, options, notes), options, notes)
+    detectors = _chosen(
+        join_lanes(detectors, scenario.spec if scenario else None, options, notes), options, notes
+    )
     places: dict[str, Place] = {}
     if scenario:
         places = place_detectors(detectors, scenario.spec, options)

@@ -1,5 +1,7 @@
 """Capacity and its drop, from the days on which a station broke down by itself."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
@@ -11,7 +13,8 @@ from setpc_sumo.scenario.bounds import Interval
 
 BRIEF_S, SUSTAINED_S = 300.0, 900.0
 QUEUE_S = 600.0  # slow traffic must last this long to count as a queue
-USUAL_SPREAD = 0.015
+RISE_S, MAX_RISE = 1800.0, 0.04
+USUAL_SPREAD = 0.012
 MIN_CONGESTED_ROWS = 10  # in a table without times
 
 
@@ -43,26 +46,39 @@ def queues(station: Station, congested: Mask) -> Mask:
     return median_filter(congested.astype(np.uint8), size=2 * min(_rows_in(station, QUEUE_S), 60) - 1) > 0
 
 
-def breakdown_days(station: Station, queued: Mask, downstream: Downstream) -> list[Indices]:
+class Breakdown(NamedTuple):
+    day: Indices
+    before: Indices  # the day's rows up to the last queue that began here
+
+
+def breakdowns(station: Station, queued: Mask, downstream: Downstream) -> list[Breakdown]:
     """The days with a queue that began here, and did not come from downstream."""
-    onset = queued & ~np.concatenate([[True], queued[:-1]])
+    onset = queued & ~np.concatenate([[True], queued[:-1]]) & ~downstream.blocked
     congested = [day for day in station.days() if queued[day].any()]
-    own = [day for day in congested if (onset[day] & ~downstream.blocked[day]).any()]
+    own = [Breakdown(day, day[day <= day[onset[day]][-1]]) for day in congested if onset[day].any()]
     if downstream.free.any():  # a lasting queue with free traffic beyond it leaves no doubt
         discharging = queued & downstream.free
-        return [day for day in own if discharging[day].sum() >= _rows_in(station, SUSTAINED_S)]
-    # A rare exception among many days is more likely noise in the neighbour's speed.
+        return [found for found in own if discharging[found.day].sum() >= _rows_in(station, SUSTAINED_S)]
+    # A rare exception among many days is more likely noise in another station's speed.
     return own if len(own) > len(congested) / 4 else []
 
 
-def capacity_by_day(station: Station, days: list[Indices], coverage: float) -> Interval:
-    """From the flow that held for 15 minutes, less its noise, up to the flow that held for 5."""
-    sustained, brief = (
-        across_days([flow[day].max() for day in days], coverage, USUAL_SPREAD)
-        for flow in (_mean_flow(station, SUSTAINED_S), _mean_flow(station, BRIEF_S))
+def capacity_by_day(station: Station, found: list[Breakdown], coverage: float) -> Interval:
+    """From the flow that held for 15 minutes before a breakdown, up to any that held for 5 that day."""
+    sustained_flows, brief_flows = _mean_flow(station, SUSTAINED_S), _mean_flow(station, BRIEF_S)
+    days = [breakdown.before for breakdown in found]
+    sustained = across_days([sustained_flows[day].max() for day in days], coverage, USUAL_SPREAD)
+    brief = across_days([brief_flows[breakdown.day].max() for breakdown in found], coverage, USUAL_SPREAD)
+    # Under a rising demand the flow at breakdown lies above any mean before it, by about one brief rise.
+    peaks = np.array([day[sustained_flows[day].argmax()] for day in days])
+    earlier = np.maximum(peaks - _rows_in(station, RISE_S), [day[0] for day in days])
+    growth = float(np.median(1 - sustained_flows[earlier] / sustained_flows[peaks]))
+    rise = min(growth * BRIEF_S / RISE_S, MAX_RISE)
+    upper = brief.upper * (1 + rise)
+    lower = min(sustained.lower, brief.lower) * (1 + rise - _noise(station))
+    return Interval(
+        lower, float(np.clip((sustained.best * (1 + rise) + brief.best) / 2, lower, upper)), upper
     )
-    lower, upper = sustained.lower * (1 - _noise(station)), max(brief.upper, sustained.upper)
-    return Interval(lower, float(np.clip((sustained.best + brief.best) / 2, lower, upper)), upper)
 
 
 def capacity_without_times(station: Station, free_flow_speed_kmh: float) -> Interval:

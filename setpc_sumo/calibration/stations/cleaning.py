@@ -11,11 +11,12 @@ from setpc_sumo.calibration.stations.options import FitOptions
 from setpc_sumo.errors import InputError
 from setpc_sumo.model.box import Array, Indices, Mask
 
-MIN_ROWS = 10
+MIN_STATION_ROWS = 10
 MAX_SPEED_KMH = 220.0
 MAX_FLOW_VEH_H_LANE = 4000.0
 MAX_DENSITY_VEH_KM_LANE = 300.0
 MAX_LANES_ASSUMED = 12  # where the lanes are not known
+SHORTEST_INTERVAL_S = 20.0
 STUCK_ROWS = 6  # the same reading this often in a row is a frozen detector
 
 
@@ -90,12 +91,12 @@ def clean(detector: Detector, options: FitOptions) -> Station:
         rows.readings = _flow_and_density(station, rows.readings, options)
         _drop_faulty(station, rows)
     station.dropped = rows.dropped
-    if len(rows) < (MIN_ROWS if station.is_mainline else 1):
+    if len(rows) < (MIN_STATION_ROWS if station.is_mainline else 1):
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in rows.dropped.items())
         advice = "Check the units and the lanes" if "impossible" in rows.dropped else "Give more data"
         raise InputError(
             f"{_place(station)}: only {len(rows)} of {station.rows_read:,} rows can be used"
-            f"{f' ({reasons})' if reasons else ''}, and a fit needs {MIN_ROWS}. {advice}."
+            f"{f' ({reasons})' if reasons else ''}, and a fit needs {MIN_STATION_ROWS}. {advice}."
         )
     station.flow, station.density, station.time = rows["flow"], rows["density"], rows.readings.get("time")
     if station.time is not None:
@@ -145,7 +146,7 @@ def _drop_imputed(station: Station, rows: _Rows, options: FitOptions) -> None:
         return
     percent = 100 * rows.readings.pop("observed")
     imputed = percent < options.min_observed_percent - 0.01
-    if imputed.any() and (~imputed).sum() < min(MIN_ROWS, len(rows) / 2):
+    if imputed.any() and (~imputed).sum() < min(MIN_STATION_ROWS, len(rows) / 2):
         enough = int(np.nanquantile(percent, 0.75, method="lower"))
         raise InputError(
             f"{_place(station)}: the data is imputed: {imputed.sum():,} of {len(rows):,} rows are less than "
@@ -202,7 +203,7 @@ def _flow_and_density(station: Station, readings: Readings, options: FitOptions)
 
 def _check_agreement(station: Station, ratio: Array) -> None:
     ratio = ratio[np.isfinite(ratio) & (ratio > 0)]
-    if len(ratio) >= MIN_ROWS and not 0.7 < (typical := float(np.median(ratio))) < 1.4:
+    if len(ratio) >= MIN_STATION_ROWS and not 0.7 < (typical := float(np.median(ratio))) < 1.4:
         raise InputError(
             f"{_place(station)}: the flow is {typical:.2g} times density times speed, where it should equal "
             "it, so a unit is wrong. Check --flow-unit, --speed-unit, --density-unit and --lanes, and "
@@ -224,12 +225,23 @@ def _drop_faulty(station: Station, rows: _Rows) -> None:
             "Check the units (--flow-unit, --speed-unit) and --lanes."
         )
     rows.drop("impossible", impossible)
+    if station.interval_s and station.interval_s < SHORTEST_INTERVAL_S:
+        _average_into_minutes(rows)
+        station.interval_s = 60.0
     if station.is_mainline:  # an empty road and a dead loop read alike, and neither tells anything
         rows.drop("without traffic", rows["flow"] < 1e-3)
-        if "time" in rows.readings:
+        if "time" in rows.readings and not station.detector.sumo_type:  # a simulation can be that steady
             rows.drop("stuck", _stuck(rows["flow"], rows["density"]))
-    if len(rows) >= MIN_ROWS:
+    if len(rows) >= MIN_STATION_ROWS:
         rows.drop("spikes", _spikes(rows["flow"], station.interval_s))
+
+
+def _average_into_minutes(rows: _Rows) -> None:
+    """A few seconds hold one vehicle or none, which says nothing about the flow."""
+    minutes, minute, counts = np.unique(rows["time"] // 60, return_inverse=True, return_counts=True)
+    rows.dropped["averaged into minutes"] = len(rows) - len(minutes)
+    means = {name: np.bincount(minute, rows[name]) / counts for name in ("flow", "density")}
+    rows.readings = {"time": 60 * minutes, **means}
 
 
 def _stuck(flow: Array, density: Array) -> Mask:

@@ -3,93 +3,103 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from setpc_sumo.calibration.readers.records import groups
-from setpc_sumo.calibration.stations.cleaning import Station
 from setpc_sumo.calibration.stations.free_flow import CONGESTED
-from setpc_sumo.calibration.stations.spread import around, student_t
-from setpc_sumo.model.box import Array, Mask
+from setpc_sumo.calibration.stations.spread import MAD_TO_SIGMA, around, hull, student_t
+from setpc_sumo.model.box import Array, Indices, Mask
 from setpc_sumo.scenario.bounds import Interval
 
 BANDS = 14  # of speed, between standstill and the congested threshold
-MIN_ROWS = 15
+MIN_BRANCH_ROWS = 15
 MIN_BANDS = 3
-FOLDS = 6
+FULL_BAND_ROWS = 10  # a band counts no more for having more rows
+FOLDS = 8
 FLAT = 0.95  # flows within this share of the highest one lie on the diagram's flat top
 MIN_DENSITY_RANGE = 1.2
 WAVE_RANGE_KMH = (3.0, 80.0)
 LEAST_ERROR = 0.06  # of the wave speed: a road's branch is never quite a line
-WIDEST_RATIO = 8.0  # of upper to lower bound; a wider result says less than the prior
+WIDEST_RATIO = 5.0  # of upper to lower bound; a wider result says less than the prior
 
 
 class Branch(NamedTuple):
     wave_speed_kmh: Interval
     jam_density_veh_km: Interval
 
-
-class _Line(NamedTuple):
-    wave: float
-    jam: float
-    slope_error: float  # standard error, as a share of the wave speed
-    points: int
-    lever: float  # the share of a slope's error that reaches the jam density
+    def including(self, other: "Branch") -> "Branch":
+        return Branch(*(hull(own, theirs) for own, theirs in zip(self, other, strict=True)))
 
 
-def band_medians(flow: Array, density: Array, light_speed: float) -> tuple[Array, Array]:
-    """The median density and flow in each band of speed, from the slowest band to the fastest.
+def congested_branch(flow: Array, density: Array, light_speed: float, coverage: float) -> Branch | None:
+    """From congested rows in the order of time. None unless they differ enough in density to give a slope.
 
-    Each band then counts once, however long the road stayed in it, and stray rows do not count.
+    The line runs through the centres of bands of speed. So the state in which a queue stood longest does
+    not outweigh the others, and noise along the band does not flatten the slope.
     """
-    band = (flow / density * BANDS / (CONGESTED * light_speed)).astype(int)
-    fewest = max(2, len(flow) // 300)
-    members = [rows for _, rows in groups(band) if len(rows) >= fewest]
-    return np.array([_median(density[m]) for m in members]), np.array([_median(flow[m]) for m in members])
-
-
-def _median(values: Array) -> float:
-    """Several times as quick as numpy's on the short arrays here."""
-    ordered = np.sort(values)
-    return (float(ordered[(len(values) - 1) // 2]) + float(ordered[len(values) // 2])) / 2
-
-
-def congested_branch(station: Station, congested: Mask, light_speed: float, coverage: float) -> Branch | None:
-    """None unless the queues seen were of different enough densities to give a slope."""
-    flow, density = station.flow[congested], station.density[congested]
-    if len(flow) < MIN_ROWS or (line := _line(flow, density, light_speed)) is None:
+    if len(flow) < MIN_BRANCH_ROWS:
         return None
+    band = np.minimum(flow / density * BANDS / (CONGESTED * light_speed), BANDS - 1).astype(int)
+    if (on_branch := _on_branch(flow, density, band)) is None:
+        return None
+    flow, density, band = flow[on_branch], density[on_branch], band[on_branch]
+
     # A day seldom shows the whole branch, so the error comes from leaving out stretches of days in turn.
-    fold = np.arange(len(flow)) * FOLDS // len(flow)
-    refits = [_line(flow[fold != left], density[fold != left], light_speed) for left in range(FOLDS)]
-    logs = np.log([(refit.wave, refit.jam) for refit in refits if refit])
-    if len(logs) < FOLDS - 2:
+    # Few rows are one or two queues, and a whole stretch of them would be a whole end of the branch.
+    row = np.arange(len(flow))
+    slot = (row * FOLDS // len(flow) if len(flow) >= FOLDS * FULL_BAND_ROWS else row % FOLDS) * BANDS + band
+    sums = np.array([np.bincount(slot, values, FOLDS * BANDS) for values in (None, density, flow)])
+    sums = sums.reshape(3, FOLDS, BANDS)
+    total = sums.sum(axis=1, keepdims=True)
+    with np.errstate(all="ignore"):
+        wave, jam, slope_error = _lines(*np.concatenate([total, total - sums], axis=1))
+        resampled = np.sqrt(FOLDS - 1) * np.log([wave[1:], jam[1:]]).std(axis=1)
+    if not (
+        WAVE_RANGE_KMH[0] < wave[0] < WAVE_RANGE_KMH[1] and np.isfinite([*resampled, slope_error[0]]).all()
+    ):
         return None
-    resampled = np.sqrt(len(logs) - 1) * logs.std(axis=0)
-    scatter = np.hypot(line.slope_error, LEAST_ERROR) * np.array([1, line.lever])
+    lever = max(
+        1 - float(density.mean()) / jam[0], 0.3
+    )  # how much of a slope's error reaches the jam density
+    scatter = np.hypot(slope_error[0] / wave[0], LEAST_ERROR) * np.array([1, lever])
     wave_margin, jam_margin = np.maximum(
-        student_t(coverage, len(logs) - 1) * resampled, student_t(coverage, line.points + 2) * scatter
+        student_t(coverage, FOLDS - 1) * resampled, student_t(coverage, len(set(band)) + 2) * scatter
     )
     if 2 * wave_margin > np.log(WIDEST_RATIO):
         return None
-    return Branch(around(line.wave, wave_margin), around(line.jam, jam_margin))
+    return Branch(around(float(wave[0]), wave_margin), around(float(jam[0]), jam_margin))
 
 
-def _line(flow: Array, density: Array, light_speed: float) -> _Line | None:
-    density, flow = band_medians(flow, density, light_speed)
-    if len(flow) <= MIN_BANDS:
+def _on_branch(flow: Array, density: Array, band: Indices) -> Mask | None:
+    """The rows below the flat top that lie near a line through the bands' medians."""
+    bands = [rows for _, rows in groups(band) if len(rows) >= max(2, len(flow) // 300)]
+    if len(bands) <= MIN_BANDS:
         return None
-    # The flat top is the discharge of a queue, or a queue's front passing. The branch starts below it.
-    below = int(np.argmax(flow >= FLAT * flow.max()))
-    density, flow = density[:below], flow[:below]
-    if below < MIN_BANDS or density.max() < MIN_DENSITY_RANGE * density.min():
+    densities, flows = (np.array([np.median(values[rows]) for rows in bands]) for values in (density, flow))
+    # The flat top is the discharge of a queue, or a queue's end passing. The branch starts below it.
+    rising = isotonic_regression(flows, weights=[len(rows) for rows in bands]).x
+    below = int(np.argmax(rising >= FLAT * rising[-1]))
+    densities, flows = densities[:below], flows[:below]
+    if below < MIN_BANDS or densities.max() < MIN_DENSITY_RANGE * densities.min():
         return None
-    # Theil and Sen's slope, with pairs that lie far apart counting for more.
+    # Theil and Sen's line, from the pairs that lie well apart.
     first, second = np.triu_indices(below, 1)
-    run, rise = density[first] - density[second], flow[first] - flow[second]
-    apart = np.abs(run) > 0.25 * np.ptp(density)
-    wave = -_median(rise[apart] / run[apart])
-    if not WAVE_RANGE_KMH[0] < wave < WAVE_RANGE_KMH[1]:
-        return None
-    jam = _median(density + flow / wave)
-    residual = flow - wave * (jam - density)
-    slope_error = np.sqrt((residual**2).sum() / (below - 2) / ((density - density.mean()) ** 2).sum())
-    return _Line(wave, jam, slope_error / wave, below, max(1 - density.mean() / jam, 0.3))
+    run, rise = densities[first] - densities[second], flows[first] - flows[second]
+    apart = np.abs(run) > 0.25 * np.ptp(densities)
+    slope = np.median(rise[apart] / run[apart])
+    offset = np.abs(flow - slope * density - np.median(flows - slope * densities))
+    chosen = band < band[bands[below][0]]
+    return chosen & (offset <= max(3 * MAD_TO_SIGMA * np.median(offset[chosen]), 0.02 * flows.max()))
+
+
+def _lines(rows: Array, density_sum: Array, flow_sum: Array) -> tuple[Array, Array, Array]:
+    """Wave speed, jam density and the slope's standard error, for each set of sums by band."""
+    weight = np.minimum(rows, FULL_BAND_ROWS)
+    weight = weight / weight.sum(axis=1, keepdims=True)
+    density, flow = density_sum / np.maximum(rows, 1), flow_sum / np.maximum(rows, 1)
+    mean_density, mean_flow = (weight * density).sum(axis=1), (weight * flow).sum(axis=1)
+    density, flow = density - mean_density[:, None], flow - mean_flow[:, None]
+    spread = (weight * density**2).sum(axis=1)
+    wave = -(weight * density * flow).sum(axis=1) / spread
+    misfit = (weight * (flow + wave[:, None] * density) ** 2).sum(axis=1)
+    return wave, mean_density + mean_flow / wave, np.sqrt(misfit / spread / ((rows > 0).sum(axis=1) - 2))

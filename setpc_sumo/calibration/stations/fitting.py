@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from setpc_sumo.calibration.stations import capacity, priors
-from setpc_sumo.calibration.stations.cleaning import Station
-from setpc_sumo.calibration.stations.congested import congested_branch
+from setpc_sumo.calibration.stations.cleaning import MIN_STATION_ROWS, Station
+from setpc_sumo.calibration.stations.congested import MIN_BRANCH_ROWS, Branch, congested_branch
 from setpc_sumo.calibration.stations.free_flow import CONGESTED, free_flow_speed, light_traffic_speed
 from setpc_sumo.calibration.stations.neighbours import Road, Span
 from setpc_sumo.calibration.stations.ramps import through_ratio
+from setpc_sumo.model.box import Mask
 from setpc_sumo.scenario.bounds import PARAMETERS, Interval
 
 SPEED, WAVE, JAM, CAPACITY, DROP, THROUGH = PARAMETERS
+SMALL_RAMP_SHARE = 0.05
 
 # How each parameter grows with the vehicle length, when that turns occupancy into density or flow.
 _LENGTH_POWERS = {"density": {SPEED: 1, WAVE: 1, JAM: -1}, "flow": {CAPACITY: -1, JAM: -1}}
@@ -34,7 +36,8 @@ class Fit:
 
 
 def fit_stations(stations: list[Station], spans: dict[str, Span], coverage: float) -> list[Fit]:
-    mainline = [station for station in stations if station.is_mainline]
+    # A few unusable rows under one name are a row of totals or a slip, and not a station.
+    mainline = [s for s in stations if s.is_mainline and not (s.problem and s.rows_read < MIN_STATION_ROWS)]
     measured = (station for station in mainline if len(station.flow))
     light_speeds = {station.id: speed for station in measured if (speed := light_traffic_speed(station))}
     by_road: dict[str | None, list[Station]] = {}
@@ -51,14 +54,12 @@ def _fit(station: Station, light_speed: float | None, road: Road, coverage: floa
     fit = Fit(station, priors.priors(station.detector.lanes, sustained), sustained_flow_veh_h=sustained)
     fit.found(THROUGH, through_ratio(station, road.exits_after(station), coverage, before=True))
     if light_speed is None:
-        fit.remarks.append(
-            "never seen in free flow, so nothing was fitted. Check the units, or add nights."
-        )
+        fit.remarks.append("never seen in free flow, so nothing was fitted. Check the units, or add nights.")
         return fit
     fit.found(SPEED, free_flow_speed(station, light_speed, coverage))
     congested = station.speed < CONGESTED * light_speed
     fit.congested_rows = int(congested.sum())
-    if branch := congested_branch(station, congested, light_speed, coverage):
+    if branch := _branch(station, congested, light_speed, road, coverage):
         fit.found(WAVE, branch.wave_speed_kmh)
         fit.found(JAM, branch.jam_density_veh_km)
     # Slow rows at a low density are road works or a faulty speed, and not a queue.
@@ -76,18 +77,30 @@ def _fit(station: Station, light_speed: float | None, road: Road, coverage: floa
     return fit
 
 
-def _fit_capacity(fit: Fit, queued: np.ndarray, road: Road, coverage: float) -> None:
+def _branch(
+    station: Station, congested: Mask, light_speed: float, road: Road, coverage: float
+) -> Branch | None:
+    """The branch limits what enters along the mainline, but a station past an on-ramp counts both."""
+    own = congested_branch(station.flow[congested], station.density[congested], light_speed, coverage)
+    inflow = road.queued_inflow(station)
+    known = congested & (inflow > 0)
+    if own is None or known.sum() < MIN_BRANCH_ROWS:
+        return own
+    if mainline := congested_branch(inflow[known], station.density[known], light_speed, coverage):
+        return mainline.including(own)
+    return own if np.median(inflow[known] / station.flow[known]) > 1 - SMALL_RAMP_SHARE else None
+
+
+def _fit_capacity(fit: Fit, queued: Mask, road: Road, coverage: float) -> None:
     station = fit.station
     if not queued.any():
         return
     downstream = road.downstream(station)
-    days = capacity.breakdown_days(station, queued, downstream)
-    if not days:
-        fit.remarks.append(
-            "the queues began at another station or before the data, so it shows only a lower bound on capacity."
-        )
+    breakdowns = capacity.breakdowns(station, queued, downstream)
+    if not breakdowns:
+        fit.remarks.append("no lasting queue began here, so the data shows only a lower bound on capacity.")
         return
-    fit.found(CAPACITY, capacity.capacity_by_day(station, days, coverage))
+    fit.found(CAPACITY, capacity.capacity_by_day(station, breakdowns, coverage))
     fit.found(DROP, capacity.drop_ratio(station, queued & downstream.free, fit.intervals[CAPACITY], coverage))
     if DROP in fit.identified and fit.intervals[DROP].best > 0.97:
         fit.remarks.append(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from setpc_sumo.calibration.stations.cleaning import MIN_ROWS, Station
+from setpc_sumo.calibration.stations.cleaning import MIN_STATION_ROWS, Station
 from setpc_sumo.calibration.stations.spread import across_days, weighted_median
 from setpc_sumo.scenario.bounds import Interval
 
@@ -18,7 +18,7 @@ def light_traffic_speed(station: Station) -> float | None:
     speed, density = station.speed, station.density
     light = density <= np.quantile(density, 0.3)
     # Where a queue stands for most of the time, even the lightest third holds congested rows.
-    if len(speed) >= MIN_ROWS:
+    if len(speed) >= MIN_STATION_ROWS:
         light &= speed >= CONGESTED * np.quantile(speed[light], 0.9)
     typical = weighted_median(speed[light], station.flow[light])
     lanes = station.detector.lanes

@@ -6,10 +6,11 @@ import numpy as np
 
 from setpc_sumo.calibration.readers.units import MILE_KM
 from setpc_sumo.calibration.stations.cleaning import Station
-from setpc_sumo.calibration.stations.free_flow import FREE
+from setpc_sumo.calibration.stations.free_flow import CONGESTED, FREE
 from setpc_sumo.calibration.stations.ramps import values_at
-from setpc_sumo.model.box import Mask
+from setpc_sumo.model.box import Array, Mask
 
+NEAREST_M = 250.0  # within this, traffic that leaves a queue is still speeding up
 FARTHEST_M = 3000.0  # a station beyond this says little about the traffic just downstream
 MAX_UNORDERED = 30  # among more stations, some other one is always congested
 
@@ -49,12 +50,15 @@ class Road:
         self._placed = sorted((s for s in self._mainline if s.id in spans), key=lambda s: spans[s.id])
         self._starts = np.array([spans[station.id].start_m for station in self._placed])
         self._exits = [s for s in stations if s.detector.kind == "off-ramp" and s.id in spans and len(s.flow)]
+        self._previous = {after.id: s for s in self._placed if (after := self.next_station(s))}
 
     def next_station(self, station: Station) -> Station | None:
         if (span := self._spans.get(station.id)) is None:
             return None
         first = int(np.searchsorted(self._starts, span.end_m))
-        beyond = (other for other in self._placed[first : first + 10] if self._spans[other.id] > span)
+        beyond = (
+            s for s in self._placed[first : first + 10] if self._spans[s.id].end_m >= span.end_m + NEAREST_M
+        )
         following = next(beyond, None)
         return (
             following if following and self._spans[following.id].start_m - span.end_m < FARTHEST_M else None
@@ -66,6 +70,16 @@ class Road:
             return []
         start_m, end_m = self._spans[station.id].end_m, self._spans[following.id].start_m
         return [ramp for ramp in self._exits if start_m < self._spans[ramp.id].start_m <= end_m]
+
+    def queued_inflow(self, station: Station) -> Array:
+        """What the station before sends on while it is congested too; NaN at other times."""
+        before = self._previous.get(station.id)
+        if before is None or station.time is None:
+            return np.full(len(station.flow), np.nan)
+        inflow = values_at(before, before.flow, station.time)
+        for ramp in self.exits_after(before):
+            inflow = inflow - values_at(ramp, ramp.flow, station.time)
+        return np.where(self._speed_share(before, station.time) < CONGESTED, inflow, np.nan)
 
     def downstream(self, station: Station) -> Downstream:
         nowhere = np.zeros(len(station.flow), dtype=bool)

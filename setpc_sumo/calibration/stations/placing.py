@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from setpc_sumo.calibration.readers.records import Detector, Kind
 from setpc_sumo.calibration.readers.units import MILE_KM
-from setpc_sumo.calibration.stations.neighbours import Span
+from setpc_sumo.calibration.stations.neighbours import FARTHEST_M, Span
 from setpc_sumo.calibration.stations.options import FitOptions
 from setpc_sumo.errors import InputError, suggest
 from setpc_sumo.scenario.schema import ENTRANCE, OffRamp, OnRamp, ScenarioSpec
@@ -12,6 +12,7 @@ from setpc_sumo.scenario.units import BORDER_TOLERANCE_M
 
 NEAREST_RAMP_M = 400.0  # postmiles mark a ramp's detector, which is not quite where it joins
 ENTRANCE_REACH_M = 500.0
+DOWNSTREAM = "(downstream)"  # past the last cell: it only tells whether that cell is a bottleneck
 
 
 class Place(NamedTuple):
@@ -50,7 +51,7 @@ def place_detectors(detectors: list[Detector], spec: ScenarioSpec, options: FitO
             f"{detectors[0].source}: stations of several roads lie at the scenario's positions "
             f"({', '.join(roads[:8])}). Which one is it? Add --station {roads[0]}, for example."
         )
-    if not places and not by_position:
+    if all(place.target == DOWNSTREAM for place in (places | by_position).values()):
         hint = "--start-postmile" if any(d.postmile is not None for d in detectors) else "a column position_m"
         raise InputError(
             f"{detectors[0].source}: none of its stations ({', '.join(ids[:5])}) has a place in the scenario "
@@ -96,6 +97,8 @@ def _place_at(position_m: float, kind: Kind, spec: ScenarioSpec) -> Place | None
         span, before_m = Span(position_m, position_m), position_m - BORDER_TOLERANCE_M
         if -ENTRANCE_REACH_M <= before_m - spec.cells[0].start_m <= 0:
             return Place(ENTRANCE, kind, span)
+        if 0 < before_m - spec.cells[-1].end_m < FARTHEST_M:
+            return Place(DOWNSTREAM, kind, span)
         # A station on a border counts what leaves the cell before it.
         return next((Place(c.id, kind, span) for c in spec.cells if c.start_m < before_m <= c.end_m), None)
     ramps: list[OnRamp | OffRamp] = [*spec.on_ramps] if kind == "on-ramp" else [*spec.off_ramps]

@@ -37,6 +37,11 @@ def around(best: float, log_margin: float) -> Interval:
     return Interval(best / factor, best, best * factor)
 
 
+def hull(first: Interval, second: Interval) -> Interval:
+    """Holds both, and keeps the first one's best estimate."""
+    return Interval(min(first.lower, second.lower), first.best, max(first.upper, second.upper))
+
+
 def weighted_median(values: Array, weights: Array) -> float:
     order = np.argsort(values)
     cumulative = np.cumsum(weights[order], dtype=float)
