@@ -28,17 +28,15 @@ def init(
 
     out = out or Path(f"{common.short_name(str(source))}-setpc")
     result = initialise(source, out, from_edge, to_edge, unmetered=unmetered or (), force=force)
-    summary = result.summary()
     if as_json:
-        common.print_json(summary)
+        common.print_json(result.summary())
         return
     print(*result.notes, sep="\n")
-    print(
-        f"\n{summary['cells']} cells, {summary['stations']} loop stations, a step of {summary['step_s']:g} s\n"
-    )
+    spec = result.spec
+    print(f"\n{len(spec.cells)} cells, {len(spec.stations)} loop stations, a step of {spec.step_s:g} s\n")
     layout = "  {:<7}{:>7}  {:<6}{:>5}{:>9}  {}"
     print(layout.format("Ramp", "km", "Cell", "Lanes", "Storage", "Signal"))
-    for ramp in result.spec.on_ramps:
+    for ramp in spec.on_ramps:
         at_km, signal = (ramp.position_m or 0) / 1000, ramp.signal if ramp.metered else "(unmetered)"
         print(layout.format(ramp.id, f"{at_km:.2f}", ramp.cell, ramp.lanes, f"{ramp.storage_veh:g}", signal))
     scenario = quote(str(result.scenario_path))

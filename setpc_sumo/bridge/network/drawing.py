@@ -67,7 +67,7 @@ def _draw_plan(axes: Axes, network: Network, corridor: Corridor, spec: ScenarioS
             axes.plot(*meter, "o", color=_METER, markersize=5)
         if len(spec.on_ramps) <= CELLS_A_ROW:
             axes.annotate(ramp.id, meter, (5, -12), textcoords="offset points", fontsize=8)
-    axes.annotate("start", cell_shapes[0][0], (0, 7), textcoords="offset points", fontsize=8, ha="center")
+    axes.annotate("start", cell_shapes[0][0], (-6, 4), textcoords="offset points", fontsize=8, ha="right")
     axes.margins(0.04, 0.1)
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
@@ -98,12 +98,15 @@ def _draw_strip(axes: Axes, corridor: Corridor, spec: ScenarioSpec, first_m: flo
             axes.text(middle_m / 1000, 0.12, cell.id, ha="center", fontsize=8)
     loops_m = [station.position_m for station in spec.stations if shown(station.position_m)]
     axes.vlines([m / 1000 for m in loops_m], [depth(m) for m in loops_m], 0.08, color="black", linewidth=1)
+    crowded_until_m = -math.inf
     for ramp in spec.on_ramps:
         if shown(at_m := ramp.position_m or 0.0):
             axes.plot([at_m / 1000 - slant_km, at_m / 1000], [foot, depth(at_m + 1)], color=_ON)
             if ramp.metered:
                 axes.plot(at_m / 1000 - slant_km, foot, "o", color=_METER, markersize=5)
-            axes.text(at_m / 1000 - slant_km, foot - 0.4, ramp.id, ha="center", fontsize=8)
+            side = "left" if at_m < crowded_until_m else "right"
+            axes.text(at_m / 1000 - slant_km, foot - 0.4, ramp.id, ha=side, fontsize=8)
+            crowded_until_m = at_m + (last_m - first_m) / 35
     for exit_ramp in spec.off_ramps:
         if shown(at_m := exit_ramp.position_m or 0.0):
             axes.plot([at_m / 1000, at_m / 1000 + slant_km], [depth(at_m - 1), foot + 0.2], color=_OFF)

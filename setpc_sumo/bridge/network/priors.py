@@ -1,4 +1,4 @@
-"""First bounds, from the network's speeds and the vehicle types. `calibrate` replaces them with measured ones."""
+"""First bounds, from the network's speeds and the vehicle types. `calibrate` measures better ones."""
 
 from dataclasses import dataclass
 

@@ -9,7 +9,7 @@ from setpc_sumo.errors import InputError, RunError
 
 def run_program(name: str, arguments: list[str], folder: Path, source: Path, advice: str) -> None:
     done = subprocess.run(
-        [sumo_binary(name), *arguments, "--xml-validation", "never"],
+        [sumo_binary(name), *arguments],
         cwd=folder,
         stdin=subprocess.DEVNULL,
         capture_output=True,

@@ -141,5 +141,4 @@ def _from_start(text: str, split: Split | None) -> float:
 
 
 def _on_second(position_m: float, split: Split) -> float:
-    """The same distance from the edge's end as before."""
-    return min(max(split.second_m - (split.length_m - position_m), 0.0), split.second_m)
+    return min(max(position_m - split.first_m, 0.0), split.second_m)

@@ -1,0 +1,35 @@
+"""The built files of the bundled scenarios are those that their sources give."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from networks.rebuild import build_network, build_routes
+from setpc_sumo.bridge.network.roads import read_network
+from setpc_sumo.experiments.initialise import initialise
+from setpc_sumo.experiments.scenarios import load_scenario
+
+NETWORKS = Path(__file__).parents[3] / "networks"
+
+
+def graph(path):
+    return {
+        name: (road.length_m, road.speed_m_s, road.lanes, list(road.outgoing.values()))
+        for name, road in read_network(path).roads.items()
+    }
+
+
+@pytest.mark.parametrize("name", ["four-cell", "corridor"])
+def test_sources_rebuild_the_scenario(name, tmp_path):
+    folder = shutil.copytree(NETWORKS / name, tmp_path / name)
+    build_network(folder)
+    build_routes(folder)
+    assert graph(folder / f"{name}.net.xml") == graph(NETWORKS / name / f"{name}.net.xml")
+    assert (folder / f"{name}.rou.xml").read_text() == (NETWORKS / name / f"{name}.rou.xml").read_text()
+    found = initialise(folder / f"{name}.sumocfg", tmp_path / "out", draw_map=False).spec
+    shipped = load_scenario(name).spec
+    for key in ("position_m", "edges", "signal", "storage_veh"):
+        assert [getattr(ramp, key) for ramp in found.on_ramps] == [
+            getattr(ramp, key) for ramp in shipped.on_ramps
+        ]
