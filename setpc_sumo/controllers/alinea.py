@@ -12,9 +12,7 @@ from setpc_sumo.model.signals import Decision, Observation
 from setpc_sumo.scenario.files import Table
 from setpc_sumo.scenario.schema import NonNegative, Positive, Ratio
 
-# ALINEA's loops work best this far past the point where the ramp joins.
-LOOP_OFFSET_M = 150.0
-# A station further than this from that spot says less about the merge than the state estimate does.
+# A station further than this from a merge says less about it than the state estimate does.
 LOOP_REACH_M = 1000.0
 
 
@@ -56,9 +54,6 @@ class Alinea:
             freeway.to_veh_h(ramps.least_rate),
             freeway.to_veh_h(ramps.greatest_rate),
         )
-        self._station_distance = np.abs(
-            freeway.stations.position_m - ramps.merge_position_m[:, None] - LOOP_OFFSET_M
-        )
         self._samples: list[tuple[Array, Array, Array]] = []
         self._integral = self._greatest.copy()
         self._rate = np.full(len(ramps.ids), np.inf)
@@ -89,7 +84,9 @@ class Alinea:
         full = self._freeway.full_occupancy_count[ramps.cell]
         measured, setpoint = count[ramps.cell] / full, ramps.setpoint_count / full
         if settings.source == "occupancy" and len(observation.station_occupancy):
-            distance = np.where(np.isnan(observation.station_occupancy), np.inf, self._station_distance)
+            distance = np.where(
+                np.isnan(observation.station_occupancy), np.inf, self._freeway.loop_distance_m
+            )
             near = distance.min(axis=1) <= LOOP_REACH_M
             measured = np.where(near, observation.station_occupancy[distance.argmin(axis=1)], measured)
             setpoint = np.where(near, ramps.setpoint_occupancy, setpoint)

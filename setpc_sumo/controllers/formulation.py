@@ -23,6 +23,14 @@ def formulate(freeway: Freeway, estimator: Estimator, settings: SetPcSettings) -
     feeds[0, 0], feeds[1 + np.arange(len(metered)), ramps.cell] = 1.0, ~metered
     # Vehicles that are still driving up to the meter take room on the ramp too.
     storage = settings.storage_share * ramps.storage - ramps.travel_steps * demand.level[1:]
+    greatest = ramps.greatest_rate
+    if settings.flush_rate_veh_h is not None:
+        # A platoon from the ramp breaks a merge down at a count that evenly spaced vehicles would not.
+        gentle = np.maximum(
+            freeway.to_per_step(settings.flush_rate_veh_h * ramps.lanes), 1.2 * demand.level[1:]
+        )
+        gentle = np.clip(gentle, ramps.least_rate, greatest)
+        greatest = np.where(estimator.theta[DROP, ramps.cell] < 1, gentle, greatest)
     return Problem(
         count=count,
         queue=demand.queue[metered],
@@ -31,7 +39,7 @@ def formulate(freeway: Freeway, estimator: Estimator, settings: SetPcSettings) -
         unmetered=Box(arrivals.lower @ feeds, arrivals.upper @ feeds),
         ramp_cell=ramps.cell[metered],
         least_rate=ramps.least_rate[metered],
-        greatest_rate=ramps.greatest_rate[metered],
+        greatest_rate=greatest[metered],
         storage=np.maximum(storage, 0.0)[metered],
         cost=_cost(freeway, theta, demand.bounds, settings),
     )

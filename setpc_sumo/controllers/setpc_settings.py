@@ -29,6 +29,7 @@ class SetPcSettings(Table):
     terminal_queue_veh: NonNegative | None = None  # left out: queues may end anywhere
     terminal: Literal["soft", "hard"] = "soft"
     terminal_penalty: NonNegative = 0.0  # for each vehicle outside a soft terminal set
+    flush_rate_veh_h: Positive | None = None  # for each lane: the fastest that a queue is let into a merge
     storage_share: Ratio = 0.9
     release_spare: bool = True  # where no queue is planned, also admit arrivals beyond the forecast
 

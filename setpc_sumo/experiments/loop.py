@@ -10,6 +10,7 @@ import numpy as np
 from setpc_sumo.controllers import registry
 from setpc_sumo.errors import RunError
 from setpc_sumo.estimation.health import DetectorHealth
+from setpc_sumo.experiments.guarantees import check_guarantees
 from setpc_sumo.experiments.recording import Recording
 from setpc_sumo.experiments.results import FORMAT, RunResult
 from setpc_sumo.experiments.sensing import SensorModel
@@ -64,6 +65,7 @@ class ControlLoop:
         """`stopped_by` says what cut the run short, and marks the result as partial."""
         scenario = self._scenario
         faults = self._health.faults() if self._health else []
+        tables = self.recording.tables()
         summary = {
             "format": FORMAT,
             "scenario": scenario.spec.name,
@@ -73,6 +75,7 @@ class ControlLoop:
             "stopped_by": stopped_by,
             **self.recording.summary(totals),
             "detector_faults": faults,
+            "guarantees": check_guarantees(scenario, self.controller, tables),
         }
         summary["warnings"] = _warnings(summary)
         settings = {
@@ -85,7 +88,7 @@ class ControlLoop:
             "scenario": scenario.spec.model_dump(mode="json", exclude_none=True),
             "bounds": scenario.bounds.model_dump(mode="json", exclude_none=True),
         }
-        return RunResult(summary, settings, self.recording.tables())
+        return RunResult(summary, settings, tables)
 
 
 def _warnings(summary: Mapping[str, Any]) -> list[str]:

@@ -45,8 +45,8 @@ class Attachment:
         due = self._plant.sense()
         if not 0 < self._plant.time_s - before_s < 1.5 * self._plant.step_length_s:
             raise RunError(
-                f"The simulation went from {before_s:g} s to {self._plant.time_s:g} s in one call. Meters and "
-                "loops need every step: call simulationStep() without a time."
+                f"The simulation went from {before_s:g} s to {self._plant.time_s:g} s in one call. Meters "
+                "and loops need every step: call simulationStep() without a time."
             )
         if due:
             self._decide()

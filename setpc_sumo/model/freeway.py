@@ -8,6 +8,9 @@ import numpy as np
 from setpc_sumo.model.box import Array, Box, Indices, Mask
 from setpc_sumo.model.ctm import THROUGH
 
+# ALINEA's loops work best this far past the point where the ramp joins.
+LOOP_OFFSET_M = 150.0
+
 
 @dataclass(frozen=True)
 class Ramps:
@@ -81,6 +84,11 @@ class Freeway:
         """Each cell's, station's and ramp's id, with its kind and its index in an Observation."""
         kinds = {"cell": self.cell_ids, "station": self.stations.ids, "ramp": self.ramps.ids}
         return {name: (kind, index) for kind, names in kinds.items() for index, name in enumerate(names)}
+
+    @cached_property
+    def loop_distance_m(self) -> Array:
+        """How far each station (column) is from the best spot for each ramp's (row) local feedback."""
+        return np.abs(self.stations.position_m - self.ramps.merge_position_m[:, None] - LOOP_OFFSET_M)
 
     def cell_inflow(self, entrance: float, ramp_flow: Array) -> Array:
         """The entrance and ramp flows, summed by the cell that they feed."""
