@@ -1,0 +1,43 @@
+import json
+
+import pandas as pd
+
+from tests.support.commands import cli
+
+CONTRACT = {
+    *(
+        "total_time_spent_veh_h",
+        "delay_veh_h",
+        "vehicles_arrived",
+        "final_vehicles",
+        "teleports",
+        "collisions",
+    ),
+    *("max_ramp_queue_veh", "max_ramp_wait_s", "state_coverage", "state_width_veh"),
+    *("solve_time_median_s", "solve_time_max_s", "fallback_steps"),
+}
+
+
+def test_json_is_alone_on_standard_output_even_when_sumo_talks(tmp_path):
+    done = cli(
+        "run", "merge", "--end", "120", "--set", "caution=0.2", "--json", "--out", tmp_path, "--", "--verbose"
+    )
+    summary = json.loads(done.stdout)
+    assert "Loading" in done.stderr
+    assert all(summary[key] is not None for key in CONTRACT)
+    assert json.loads((tmp_path / "summary.json").read_text()) == summary
+    assert json.loads((tmp_path / "settings.json").read_text())["controller_settings"]["caution"] == 0.2
+    assert len(pd.read_csv(tmp_path / "cells.csv")) == 3 * 9
+    assert len(list(tmp_path.rglob("*.png"))) >= 3
+
+
+def test_bad_input_is_one_line_and_status_two(tmp_path):
+    done = cli("run", "merge", "--set", "cauton=1", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert len(done.stderr.splitlines()) == 1 and "Did you mean 'caution'" in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_scenarios_lists_what_is_bundled():
+    names = [row["name"] for row in json.loads(cli("scenarios", "--json").stdout)["scenarios"]]
+    assert names == ["corridor", "four-cell", "merge", "paper-known", "paper-unknown"]
