@@ -34,16 +34,16 @@ class Case:
 
 
 CASES = {
-    "merge": Case("merge", "upstream merge downstream", "storage approach", 800, (3700, 3900, 4100, 4300)),
+    "merge": Case("merge", "upstream merge downstream", "storage approach", 800, (3800, 3950, 4100, 4250)),
     "four-cell": Case(
         "four-cell",
         "main3 merge3 link3 main4 merge4 main5",
         "storage4 approach4",
         800,
-        (3700, 3900, 4100, 4300),
+        (3800, 3950, 4100, 4250),
     ),
     "corridor": Case(
-        "corridor", "link4 main5 merge5 main6", "storage5 approach5", 1000, (5000, 5300, 5600, 5900)
+        "corridor", "link4 main5 merge5 main6", "storage5 approach5", 1200, (5200, 5400, 5600, 5800)
     ),
 }
 
@@ -77,6 +77,7 @@ def hold(case: Case, demand_veh_h: int, seed: int) -> Trial:
         write_xml(loops, folder / "hold.add.xml")
         command = [sumo_binary("sumo"), "-c", str(config.path), "-r", "hold.rou.xml", "-a", "hold.add.xml"]
         options = ["--seed", str(seed), "--end", str(60 * (WARM_UP_MIN + HOLD_MIN)), "--no-step-log", "-W"]
+        options += ["--xml-validation", "never"]
         subprocess.run(command + options, cwd=folder, check=True)
         minutes: dict[str, list[dict[str, str]]] = {}
         for row in iter_elements(folder / "out.xml"):

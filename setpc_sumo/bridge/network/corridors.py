@@ -34,7 +34,9 @@ class Corridor:
     def entries(self) -> list[tuple[int, Road]]:
         """Each joining road, with the index of the mainline road that it enters."""
         main = set(self.roads)
-        return [(i, s) for i, road in enumerate(self.roads) if i for s in road.incoming if s not in main]
+        joining = [(i, s) for i, road in enumerate(self.roads) if i for s in road.incoming if s not in main]
+        # Two at one node go by their lanes, so that a ramp keeps its number when its edge is split.
+        return sorted(joining, key=lambda at: (at[0], at[1].outgoing[self.roads[at[0]]][0].to_lane, at[1].id))
 
     @cached_property
     def exits(self) -> list[tuple[int, Road]]:

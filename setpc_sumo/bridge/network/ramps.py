@@ -7,6 +7,7 @@ from setpc_sumo.bridge.network.corridors import Corridor
 from setpc_sumo.bridge.network.roads import Link, Road
 
 METER_DISTANCE_M = 175.0  # before the merge: room to gather speed
+SHORTEST_METERED_M = 80.0  # on less, the first few cars would queue into the street
 LEAST_PIECE_M = 12.0  # of an edge that is split
 LONGEST_STORAGE_M = 3000.0
 LONGEST_MERGE_M = 600.0  # an added lane that runs further is a lane gain, not an acceleration lane
@@ -73,6 +74,8 @@ def meter_site(ramp: Ramp) -> MeterSite | None:
     """An existing node if one is near the right place, because a split renames part of an edge."""
     trunk = _trunk(ramp.storage[0], ramp.reach_m)
     whole_m = max(ramp.reach_m.values())
+    if whole_m < SHORTEST_METERED_M:
+        return None
     wanted_m = min(METER_DISTANCE_M, 0.4 * whole_m)
     nodes = {
         road: ramp.reach_m[after]

@@ -23,10 +23,9 @@ _COMMENTS = {
 def scenario_text(spec: ScenarioSpec) -> str:
     document = tomlkit.document()
     document.add(tomlkit.comment("Made by `setpc-sumo init`, and yours to edit. Paths start at this folder."))
-    for key in ("format", "name", "bounds", "step_s"):
-        document.add(key, _plain(getattr(spec, key)))
-        if key in _COMMENTS:
-            document.item(key).comment(_COMMENTS[key])
+    for key in ("format", "name", "bounds", "step_s", *(() if spec.starts_empty else ("starts_empty",))):
+        item = tomlkit.item(_plain(getattr(spec, key)))
+        document.add(key, item.comment(_COMMENTS[key]) if key in _COMMENTS else item)
     # Top-level keys must come before the first table.
     for key in ("cells", "stations", "off_ramps"):
         if entries := getattr(spec, key):

@@ -7,7 +7,7 @@ from pathlib import Path
 from setpc_sumo.bridge.network.corridors import Corridor, choose_corridor, find_corridors
 from setpc_sumo.bridge.network.ramps import Ramp, find_ramps, meter_site
 from setpc_sumo.bridge.network.roads import Network, read_network
-from setpc_sumo.bridge.network.signals import Split, add_signals, changed_junctions
+from setpc_sumo.bridge.network.signals import Split, add_signals
 from setpc_sumo.errors import InputError, suggest
 
 MOST_LISTED = 8
@@ -70,14 +70,8 @@ def _add_meters(survey: Survey, patched: Path) -> None:
     sites = [site for ramp in lacking if (site := meter_site(ramp))]
     if not sites:
         return
-    original = survey.network
-    survey.network, survey.splits = add_signals(original, sites, patched)
+    survey.network, survey.splits = add_signals(survey.network, sites, patched)
     survey.corridor = Corridor(tuple(survey.network.roads[road.id] for road in survey.corridor.roads))
-    # netconvert may reorder edges, and with them two ramps at one node. Their ids must not move.
-    last_part = {split.edge: split.new_edge for split in survey.splits}
-    entered = [ramp.approach[-1].id if ramp.approach else ramp.storage[0].id for ramp in survey.ramps]
-    order = {last_part.get(edge, edge): rank for rank, edge in enumerate(entered)}
-    survey.corridor.entries.sort(key=lambda entry: (entry[0], order.get(entry[1].id, 0)))
     survey.ramps = find_ramps(survey.corridor)
     survey.new_signals = [site.ramp for site in sites]
     survey.notes.append(f"Added a signal to {listed(survey.new_signals)}, in the copy {patched.name}.")
@@ -85,10 +79,6 @@ def _add_meters(survey: Survey, patched: Path) -> None:
         survey.notes.append(
             f"To make room for it, split the edge {listed([split.edge for split in survey.splits])}. "
             "The first part keeps the id, and the second adds _past_meter to it."
-        )
-    if changed := changed_junctions(original, survey.network, survey.splits):
-        survey.notes.append(
-            f"netconvert changed connections or right of way at {listed(changed)}. Check them in netedit."
         )
 
 

@@ -110,6 +110,8 @@ class _Limited:
 def _opened(path: Path) -> Iterator[_Limited]:
     try:
         with path.open("rb") as raw:
+            if not raw.peek(1):
+                raise InputError(f"{path}: the file is empty. Save it again.")
             file: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP_MAGIC) else raw
             declared = _DECLARED_ENCODING.match(file.peek(200))
             if declared and not declared[1].lower().startswith(b"utf"):

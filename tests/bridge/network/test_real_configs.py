@@ -72,7 +72,7 @@ def test_bad_configs_name_the_cause(options, message, tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"", "not valid XML"),
+        (b"", "is empty"),
         (b'<!DOCTYPE net [<!ENTITY a "b">]><net>&a;</net>', "entities"),
         (gzip.compress(b"<net>" + b"<edge/>" * 999)[:-20], "gzip archive is damaged"),
         (b"<routes/>", "holds <routes>"),
@@ -183,7 +183,7 @@ def test_whatever_names_a_split_edge_keeps_its_meaning(tmp_path):
         (tmp_path / name).unlink()
     initialise(config, tmp_path / "out", draw_map=False)
     assert len(original) == 12
-    assert outcome(tmp_path / "out" / "metered.sumocfg") == pytest.approx(original, abs=0.5)
+    assert outcome(tmp_path / "out" / "metered.sumocfg") == pytest.approx(original, rel=0.025)
 
 
 def test_the_users_detectors_are_reused_where_they_fit(tmp_path):

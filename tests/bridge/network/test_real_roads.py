@@ -53,7 +53,6 @@ def test_detectors_account_for_every_vehicle(name, set_up, tmp_path):
     result = set_up(name)
     spec = result.spec
     assert (" ".join(spec.sumo.mainline), len(spec.on_ramps), len(spec.off_ramps)) == ROADS[name]
-    assert not any("netconvert changed" in note for note in result.notes)
     scenario = load_scenario(result.scenario_path, {"end_s": 240})
     theta = scenario.freeway.theta.upper
     assert (theta[SPEED] + theta[WAVE]).max() <= 0.901
@@ -105,6 +104,23 @@ def test_a_new_signal_keeps_the_merge_priority_and_every_length(name, state, set
     assert 150 <= approach.length_m <= 200
     assert after["RB"].length_m + approach.length_m == pytest.approx(before["RB"].length_m, abs=0.05)
     assert after["AB"].length_m == before["AB"].length_m
+
+
+def test_a_new_signal_leaves_other_junctions_as_the_user_had_them(tmp_path):
+    sketches.FEEDERS.build(tmp_path)
+    net = tmp_path / "my.net.xml"
+    # A right of way that netconvert would not choose, as in a network from an older version.
+    net.write_text(net.read_text().replace('state="m"', 'state="="'))
+    patched = initialise(net, tmp_path / "out", draw_map=False).survey.network.roads
+    feeders = [link for edge in ("PR", "QR") for link in patched[edge].outgoing[patched["RB"]]]
+    assert sorted(link.state for link in feeders) == ["=", "M"]
+
+
+def test_a_ramp_too_short_for_a_queue_stays_unmetered(tmp_path):
+    config = sketches.PLAIN.plus(nodes="R 835 -35").build(tmp_path)
+    result = initialise(config, tmp_path / "out", draw_map=False)
+    assert not result.spec.on_ramps[0].metered and "too short for a signal" in result.notes[-1]
+    assert run(load_scenario(result.scenario_path, {"end_s": 120}), "setpc").summary["vehicles_arrived"] > 0
 
 
 def test_a_two_lane_ramp_has_a_link_and_a_loop_on_each_lane(set_up):
