@@ -78,7 +78,7 @@ class Search:
 
 
 def _spread_out(space: dict[str, BaseDistribution], count: int) -> list[Settings]:
-    points = qmc.LatinHypercube(len(space), optimization="random-cd", seed=SAMPLER_SEED).random(count)
+    points = qmc.LatinHypercube(len(space), seed=SAMPLER_SEED).random(count)
     return [
         {key: _at(values, float(share)) for (key, values), share in zip(space.items(), point, strict=True)}
         for point in points
