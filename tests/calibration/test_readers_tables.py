@@ -71,6 +71,7 @@ SAVED_AS = {
     ),
     "date and time apart": text(dates="%d/%m/%Y,%H:%M", header=["Date", *HEADER]),
     "empty rows": text().replace("\n", "\n\n,,,\n"),
+    "totals": text() + ",Total,24300,96\n",
     "title": "Flow and speed report\nExported on,2025-03-06\n\n" + text(),
     "row of units": text(header=["Time", "Station", "Flow", "Speed\n", "", "veh/h", "km/h"]),
 }

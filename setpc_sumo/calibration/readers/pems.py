@@ -36,8 +36,8 @@ _KINDS: dict[str, Kind] = {
 def is_clearinghouse_row(cells: list[str]) -> bool:
     return (
         len(cells) >= len(CLEARINGHOUSE_HEADER)
-        and bool(re.match(r"\s*\d", cells[0]) and re.match(r"\s*\d", cells[1]))
-        and cells[2].strip().isdigit()
+        and bool(cells[0].strip())
+        and all(re.match(r"\s*\d", cell) for cell in cells[1:3])
         and cells[4].strip().upper() in ("N", "S", "E", "W")
     )
 

@@ -152,6 +152,8 @@ class _Table:
             if code < 0:
                 self.notes.append(f"{self._source}: left out {len(rows):,} rows that name no station.")
                 continue
+            if len(rows) == 1 and ids[code].casefold() in ("total", "totals", "sum"):
+                continue
             detector = self._described(ids[code], self._facts[code])
             if self._measures:
                 own = {column: array[rows] for column, array in values.items()}
