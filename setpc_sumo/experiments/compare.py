@@ -50,7 +50,7 @@ def compare(
 
     with many.run_queue(scenario, store, jobs, scheduler) as queue:
         # Seed by seed, so that an interrupted comparison holds whole pairs.
-        runs = [
+        runs: list[Row] = [
             _labels(case) | {"controller": name, "seed": seed, "key": queue.submit(case.scenario, name, seed)}
             for seed in seeds
             for case in cases

@@ -1,6 +1,7 @@
 """Which code a run executes, so that a stored run is reused only while that code stays the same."""
 
 import ast
+import functools
 import hashlib
 import inspect
 import io
@@ -83,28 +84,38 @@ def _hash_source(path: Path) -> str:
 
 def _imported_files(starts: Iterable[Path], root: Path, follow: Callable[[Path], bool]) -> list[Path]:
     """`starts` and all that they import from under `root`, imports inside functions included."""
-    found: set[Path] = set()
-    waiting = list(starts)
+    found = set(filter(Path.is_file, starts))
+    waiting, seen = list(found), set(found)
     while waiting:
-        if (path := waiting.pop()) not in found and path.is_file():
-            found.add(path)
-            waiting += filter(follow, _import_candidates(path, root))
+        candidates = set(_import_candidates(waiting.pop(), root)) - seen
+        new = [path for path in candidates if path.is_file() and follow(path)]
+        seen |= candidates
+        found.update(new)
+        waiting += new
     return sorted(found)
 
 
 def _import_candidates(path: Path, root: Path) -> Iterator[Path]:
+    for level, name in _imports(path.read_bytes()):
+        place = path.parents[min(level, len(path.parents)) - 1] if level else root
+        for part in filter(None, name.split(".")):
+            place /= part
+            yield from (place / "__init__.py", place.with_name(f"{part}.py"))
+
+
+@functools.lru_cache(maxsize=1024)
+def _imports(source: bytes) -> set[tuple[int, str]]:
+    """Each dotted name with its number of leading dots."""
     try:
-        tree = ast.parse(path.read_bytes())
+        tree = ast.parse(source)
     except (SyntaxError, ValueError):  # a compiled module
-        return
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            level, module = getattr(node, "level", 0), getattr(node, "module", None) or ""
-            for alias in node.names:
-                place = path.parents[level - 1] if level else root
-                for part in filter(None, f"{module}.{alias.name}".split(".")):
-                    place /= part
-                    yield from (place / "__init__.py", place.with_name(f"{part}.py"))
+        return set()
+    return {
+        (getattr(node, "level", 0), f"{getattr(node, 'module', None) or ''}.{alias.name}")
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for alias in node.names
+    }
 
 
 def _users_code(controller: str) -> tuple[str, bytes]:
@@ -133,10 +144,14 @@ def _users_code(controller: str) -> tuple[str, bytes]:
     digest = hashlib.sha256(buffer.getvalue() + "".join(sorted(map(_hash_source, files))).encode())
 
     # Modules that are not installed travel whole, since a worker may not be able to import them.
+    travelling = set(filter(_is_users, files))
+    file_names = {path.name for path in travelling}
     loose = [
         module
-        for module in dict.fromkeys(m for m in list(sys.modules.values()) if isinstance(m, ModuleType))
-        if (file := vars(module).get("__file__")) and Path(file).resolve() in files and _is_users(Path(file))
+        for module in list(sys.modules.values())
+        if isinstance(module, ModuleType)
+        and (file := Path(vars(module).get("__file__") or "")).name in file_names
+        and file.resolve() in travelling
     ]
     try:
         for module in loose:

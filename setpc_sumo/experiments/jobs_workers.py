@@ -59,12 +59,12 @@ class WorkerPool:
                 _send(process.stdin, (order, self._inputs))
                 reply: Reply = pickle.load(process.stdout)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-                _end(process)
+                status = _end(process)
             else:
                 self._idle.append(process)
                 return reply
         return RunError(
-            f"Its worker process died twice (exit status {process.returncode}). Try it with `setpc-sumo run`."
+            f"Its worker process died twice (exit status {status}). Try it with `setpc-sumo run`."
         )
 
     def close(self) -> None:
@@ -91,12 +91,13 @@ class WorkerPool:
             return process
 
 
-def _end(process: subprocess.Popen[bytes]) -> None:
+def _end(process: subprocess.Popen[bytes]) -> int:
     process.kill()
-    process.wait()
+    status = process.wait()
     for pipe in filter(None, (process.stdin, process.stdout)):
         with suppress(OSError):
             pipe.close()
+    return status
 
 
 def _send(pipe: IO[bytes], message: Any) -> None:

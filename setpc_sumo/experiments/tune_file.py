@@ -54,7 +54,8 @@ def write_settings(path: Path, controller: str, settings: Mapping[str, Any], not
 
     document = tomlkit.parse(text)
     parent: Any = document.setdefault("controllers", tomlkit.table(is_super_table=True))
-    table = parent.setdefault(controller, tomlkit.inline_table() if isinstance(parent, InlineTable) else {})
+    fresh = tomlkit.inline_table() if isinstance(parent, InlineTable) else tomlkit.table()
+    table = parent.get(controller, fresh)
     for key, value in settings.items():
         if value is None:
             table.pop(key, None)
@@ -63,6 +64,8 @@ def write_settings(path: Path, controller: str, settings: Mapping[str, Any], not
     marker = "setpc-sumo-note"  # tomlkit can put a comment on a header's line, but not below it
     if isinstance(table, Table):
         table.trivia.comment += marker
+    if table is fresh:  # only now, since tomlkit may insert a copy
+        parent[controller] = table
     text = tomlkit.dumps(document).rstrip("\n") + "\n"
     text = text.replace(marker, f"\n# {note}") if marker in text else f"{text}# {note}\n"
     if tomllib.loads(text) != expected:

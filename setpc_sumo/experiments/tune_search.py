@@ -29,7 +29,9 @@ def distributions(controller: str, space: Mapping[str, Any]) -> dict[str, BaseDi
             result[key] = CategoricalDistribution(entry)
         elif is_range and -math.inf < entry[0] < entry[1] < math.inf:
             kind = IntDistribution if all(isinstance(end, int) for end in entry) else FloatDistribution
-            result[key] = kind(*entry, log=entry[0] > 0 and entry[1] >= LOGARITHMIC_FROM * entry[0])
+            result[key] = kind(
+                entry[0], entry[1], log=entry[0] > 0 and entry[1] >= LOGARITHMIC_FROM * entry[0]
+            )
         else:
             raise InputError(
                 f"The search_space of '{controller}': {key}: {entry!r} is neither a rising range such as "

@@ -42,7 +42,11 @@ def differences_table(differences: Sequence[Row]) -> TextTable:
         cells = [found.get((*pair, key)) for pair in pairs]
         if any(cells):
             entries = [Entry(change_text(row), row["finding"]) if row else Entry("–") for row in cells]
-            rows[measure.label if all("%" in e.text for e in entries) else measure.heading] = entries
+            rows[
+                measure.label
+                if {"%" in e.text for e in entries if e.finding != "same"} == {True}
+                else measure.heading
+            ] = entries
     return TextTable([f"{controller} against {baseline}" for controller, baseline in pairs], rows)
 
 

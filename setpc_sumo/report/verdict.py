@@ -50,13 +50,15 @@ def case_name(case: Mapping[str, Any]) -> str:
 
 def change_text(row: Row) -> str:
     """Such as `-12.0% (-15.1 to -8.9)`, or in the measure's unit where a percentage would mislead."""
+    if row["finding"] == "same":
+        return "same"
     measure, ends = MEASURES[row["measure"]], ("difference", "lower", "upper")
     if row["difference_percent"] is not None and row["measure"] in (DELAY, "total_time_spent_veh_h"):
         mean, lower, upper = (f"{row[f'{end}_percent'] or 0:+z.1f}" for end in ends)
         mean += "%"
     else:
         mean, lower, upper = (measure.text(row[end], "+") for end in ends)
-    return mean if row["lower"] is None or row["finding"] == "same" else f"{mean} ({lower} to {upper})"
+    return mean if row["lower"] is None else f"{mean} ({lower} to {upper})"
 
 
 def verdicts(record: Mapping[str, Any]) -> list[Verdict]:

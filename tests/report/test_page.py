@@ -1,0 +1,89 @@
+import csv
+import json
+import shutil
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from setpc_sumo.cli.report import report
+from setpc_sumo.controllers import registry
+from setpc_sumo.controllers.open_loop import FixedRate
+from setpc_sumo.errors import InputError
+from setpc_sumo.experiments.compare import compare
+from setpc_sumo.experiments.run import run
+from setpc_sumo.experiments.scenarios import load_scenario
+from setpc_sumo.report.run_figures import draw_space_time
+
+AWKWARD = '=1+1 <script>"a"</script> $\\x$'
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for key, value in attributes if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_a_moved_comparison_rebuilds_with_users_text_as_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(registry, "_registered", {AWKWARD: FixedRate})
+    overrides = {
+        "end_s": 600,
+        "name": AWKWARD,
+        "description": AWKWARD,
+        "off_ramps": [{"id": "<b>", "cell": "c1"}],
+    }
+    scenario = load_scenario("paper-known", overrides)
+    compare(scenario, ["none", AWKWARD], seeds=[1, 2], out=tmp_path / "a", store=tmp_path / "store", jobs=1)
+    shutil.rmtree(tmp_path / "store")
+    report((tmp_path / "a").rename(tmp_path / "b"), tmp_path / "page")
+
+    page = Page(tmp_path / "page" / "report.html")
+    assert not page.tags & {"script", "b", "link"}
+    assert len(page.links) == 4
+    assert all(link.startswith("data:image/png") for link in page.links)
+    assert page.text.index(f"{AWKWARD} against no control") < page.text.index("Means over 2 seeds")
+    with (tmp_path / "page" / "means.csv").open(encoding="utf-8") as file:
+        rows = [(row["controller"], row["format"]) for row in csv.DictReader(file)]
+    assert rows == [("none", "1"), (f"'{AWKWARD}", "1")]
+
+
+def test_a_single_run_has_figures_and_a_page(tmp_path):
+    result = run(load_scenario("paper-known", {"end_s": 600}), "none", out=tmp_path)
+    assert [imread(path).std() > 0.05 for path in result.plot(tmp_path / "figures")] == [True] * 3
+    report(tmp_path)
+    text = Page(tmp_path / "report.html").text
+    assert f"{result.summary['delay_veh_h']:,.1f} veh·h of that was delay" in text
+    assert result.summary["guarantees"]["notes"][0] in text
+
+
+def test_other_folders_and_damaged_results_are_refused(tmp_path):
+    with pytest.raises(InputError, match="Name the --out folder"):
+        report(tmp_path)
+    (tmp_path / "comparison.json").write_text(json.dumps({"format": 99}))
+    with pytest.raises(InputError, match="too new"):
+        report(tmp_path)
+    (tmp_path / "summary.json").write_text(json.dumps({"format": 1, "status": "partial"}))
+    with pytest.raises(InputError, match="incomplete"):
+        report(tmp_path / "summary.json")
+
+
+def test_a_long_corridor_keeps_its_order_and_stays_readable():
+    ids, steps = [f"c{n}" for n in range(100)], 3000
+    cells = pd.DataFrame({"time_s": np.repeat(np.arange(steps) * 15.0, 100), "cell": ids * steps})
+    axes = Figure().subplots()
+    mesh = draw_space_time(axes, cells.assign(value=list(range(100)) * steps), "value")
+    assert mesh.get_array().shape == (100, 1000)
+    assert mesh.get_array()[:, 0].tolist() == list(range(100))
+    assert len(axes.get_yticks()) <= 16
+    assert axes.get_xlim() == (0, steps * 15 / 60)
