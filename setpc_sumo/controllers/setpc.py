@@ -12,6 +12,7 @@ from setpc_sumo.model import ctm
 from setpc_sumo.model.box import Array
 from setpc_sumo.model.freeway import Freeway
 from setpc_sumo.model.signals import Decision, Observation
+from setpc_sumo.planning.horizon import terminal_rate
 from setpc_sumo.planning.problem import Plan, PlanningError, Problem
 from setpc_sumo.planning.rollout import roll_out
 
@@ -47,6 +48,8 @@ class SetPc:
     def decide_by_plan(self, problem: Problem) -> Decision:
         self.problem = problem
         previous = None if self.plan is None else self.plan.shifted()
+        if previous is not None and self.settings.terminal == "hard":
+            previous[-1] = terminal_rate(problem)  # keeps the shifted plan inside the terminal set
         try:
             self.plan = self.planner.solve(problem, previous)
         except PlanningError as error:

@@ -38,8 +38,8 @@ class DemandForecast:
     def update(self, observation: Observation, entrance_guess: float, entrance_flow: float) -> bool:
         """Take one step's arrivals. False means that demand has just left its initial bounds."""
         self._steps += 1
-        arrived = np.r_[entrance_flow, observation.ramp_arrived_veh]
-        arrived = np.where(np.isnan(arrived), np.r_[entrance_guess, self.level[1:]], arrived)
+        arrived = np.append(entrance_flow, observation.ramp_arrived_veh)
+        arrived = np.where(np.isnan(arrived), np.append(entrance_guess, self.level[1:]), arrived)
         carried = np.maximum(self.ramp_count + arrived[1:] - np.nan_to_num(observation.ramp_passed_veh), 0.0)
         self.ramp_count = np.where(np.isnan(observation.ramp_count_veh), carried, observation.ramp_count_veh)
         self._approaching[:-1] = self._approaching[1:]

@@ -6,7 +6,7 @@ from setpc_sumo.estimation.demand import DemandForecast
 from setpc_sumo.estimation.kalman import CountFilter
 from setpc_sumo.estimation.parameters import ParameterSet, tighten_realtime
 from setpc_sumo.estimation.readings import read
-from setpc_sumo.estimation.state import StateSet
+from setpc_sumo.estimation.vacancy import VacancyStateSet
 from setpc_sumo.estimation.window import Tightener
 from setpc_sumo.model.box import Array
 from setpc_sumo.model.freeway import Freeway
@@ -28,7 +28,7 @@ class Estimator:
         tighten: Tightener = tighten_realtime,
     ) -> None:
         self._freeway = freeway
-        self.state = StateSet(freeway)
+        self.state = VacancyStateSet(freeway)
         self.parameters = ParameterSet(freeway, window_steps, tighten)
         self.demand = DemandForecast(freeway, demand_window_s)
         self._filter = CountFilter(freeway)

@@ -21,9 +21,10 @@ class CountFilter:
     def __init__(self, freeway: Freeway) -> None:
         self._freeway = freeway
         cells, stations = freeway.cells, freeway.stations
-        self._mean = np.r_[freeway.initial_count.middle, freeway.demand_best[0]]
-        self._covariance = np.diag(np.r_[freeway.initial_count.width, freeway.demand.width[0]] ** 2 / 12)
+        self._mean = np.append(freeway.initial_count.middle, freeway.demand_best[0])
+        self._covariance = np.diag(np.append(freeway.initial_count.width, freeway.demand.width[0]) ** 2 / 12)
         self._started = False
+        self.count = freeway.initial_count.middle
         # Border b takes from cell b - 1 and gives to cell b.
         self._incidence = np.zeros((cells + 1, cells + 1))
         self._incidence[:cells] = np.eye(cells, cells + 1) - np.eye(cells, cells + 1, 1)
@@ -32,10 +33,6 @@ class CountFilter:
         full = freeway.full_occupancy_count
         self._station_scale = np.where(touches, full[:, None] / full[stations.cell], np.nan)
         self._has_ramp = np.bincount(freeway.ramps.cell, minlength=cells) > 0
-
-    @property
-    def count(self) -> Array:
-        return self._mean[:-1].copy()
 
     @property
     def entrance_flow(self) -> float:
@@ -53,7 +50,12 @@ class CountFilter:
             self._mean += gain @ (value[seen] - self._mean[seen])
             covariance = self._covariance - gain @ rows
             self._covariance = (covariance + covariance.T) / 2
-        self._mean[:-1] = within.clip(self._mean[:-1])
+        # As with the set's totals, only a clear margin overrules what the loops have counted.
+        margin = self._freeway.errors.model
+        self._mean[:-1] = Box(np.maximum(within.lower - margin, 0), within.upper + margin).clip(
+            self._mean[:-1]
+        )
+        self.count = within.clip(self._mean[:-1])
         self._mean[-1] = min(max(self._mean[-1], 0.0), theta[ctm.CAPACITY, 0])
 
     def _predict(self, readings: Readings, ramp_guess: Array, theta: Array) -> None:
@@ -68,7 +70,7 @@ class CountFilter:
             flow = np.where(missing, modelled, counted)
             return flow, np.where(missing, 0.5 + flow / 2, (share * flow) ** 2 / 3)
 
-        border, border_variance = merged(readings.border_flow, np.r_[self._mean[-1], through * outflow])
+        border, border_variance = merged(readings.border_flow, np.append(self._mean[-1], through * outflow))
         exits, exit_variance = merged(readings.exit_flow, (1 - through) * outflow)
         ramp, ramp_variance = merged(readings.ramp_flow, ramp_guess)
 
@@ -82,7 +84,7 @@ class CountFilter:
         self._mean += self._incidence @ border
         self._mean[:-1] += freeway.cell_inflow(0.0, ramp) - exits
         drift = (ENTRANCE_DRIFT * theta[ctm.CAPACITY, 0]) ** 2
-        own = np.r_[exit_variance + freeway.cell_inflow(0.0, ramp_variance), drift]
+        own = np.append(exit_variance + freeway.cell_inflow(0.0, ramp_variance), drift)
         self._covariance = (
             jacobian @ self._covariance @ jacobian.T
             + (self._incidence * border_variance) @ self._incidence.T
@@ -103,6 +105,8 @@ class CountFilter:
         has_area = ~np.isnan(readings.area_count)
         entrance = readings.border_flow[0]
         return (
-            np.r_[np.where(has_area, readings.area_count, by_loops), entrance],
-            np.r_[np.where(has_area, self._freeway.errors.area / 2, loop_deviation), np.sqrt(entrance + 1)],
+            np.append(np.where(has_area, readings.area_count, by_loops), entrance),
+            np.append(
+                np.where(has_area, self._freeway.errors.area / 2, loop_deviation), np.sqrt(entrance + 1)
+            ),
         )

@@ -32,7 +32,7 @@ class StateSet:
         predicted = self.count
         if self._started:
             greatest = freeway.theta.upper[CAPACITY] + errors.model
-            border = flow_bounds(readings.border_flow, np.r_[greatest[0], greatest], errors.loop_share)
+            border = flow_bounds(readings.border_flow, np.append(greatest[0], greatest), errors.loop_share)
             ramp = flow_bounds(readings.ramp_flow, 1.25 * freeway.ramps.greatest_rate, errors.loop_share)
             exits = flow_bounds(readings.exit_flow, greatest, errors.loop_share)
             self.inflow = Box(
@@ -77,14 +77,20 @@ class StateSet:
         cells = slice(*stretch)
         least, most = self._totals[stretch]
         low, high = lower[cells].sum(), upper[cells].sum()
+        # A total carries its history. Measured error bounds fail now and then, and one such step must not
+        # spoil it for good, so it gives way only to a clear margin.
+        margin = self._freeway.errors.model[cells]
+        slack = margin.sum()
         consistent = least <= high + TOLERANCE and most >= low - TOLERANCE
         if not consistent:  # doubt the model first, and the counts only if the detectors disagree too
-            lower[cells], upper[cells] = allowed.lower[cells], allowed.upper[cells]
-            low, high = lower[cells].sum(), upper[cells].sum()
+            lower[cells], upper[cells] = (
+                np.maximum(allowed.lower[cells] - margin, 0),
+                allowed.upper[cells] + margin,
+            )
+            low, high, slack = lower[cells].sum(), upper[cells].sum(), 0.0
             if least > high or most < low:
                 least, most = low, high
-        least, most = max(least, low), min(most, high)
-        self._totals[stretch] = least, most
+        self._totals[stretch] = max(least, low - slack, 0.0), min(most, high + slack)
         lower[cells], upper[cells] = (
             np.maximum(lower[cells], least - (high - upper[cells])),
             np.minimum(upper[cells], most - (low - lower[cells])),

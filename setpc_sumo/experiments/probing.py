@@ -25,6 +25,7 @@ DEFAULT_SEEDS = (1, 2, 3, 4)
 LONGEST_PROBE_S = 5400.0  # unless the scenario or --end gives an end
 # Demand is raised through these factors until something breaks down.
 DEMAND_SCALES = (1.0, 1.3, 1.8)
+LIGHT_SCALE = 0.6  # shows free flow even where the scenario starts from a jam
 VALIDATED = ("none", "setpc")
 
 
@@ -51,6 +52,8 @@ class _Campaign:
         finished = []
         for probe, future in [(probe, self._pool.submit(probe)) for probe in probes]:
             result = future.result()
+            if os.environ.get("KEEP_PROBES"):
+                result.save(f"{os.environ['KEEP_PROBES']}/{probe.controller}-{probe.seed}-{probe.scale}")
             record = record_of(result.tables, probe.scenario.freeway, probe.controller != "none", probe.scale)
             finished.append((record, result))
             self._done += 1
@@ -84,7 +87,7 @@ def calibrate_scenario(
     workers = min(jobs or os.cpu_count() or 1, max(len(seeds), len(VALIDATED)))
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
     try:
-        campaign = _Campaign(pool, 2 + len(seeds) + len(VALIDATED), progress)
+        campaign = _Campaign(pool, 3 + len(seeds) + len(VALIDATED), progress)
         calibration = _fit(campaign, scenario, seeds, coverage, origin)
         return _validate(
             campaign, replace(scenario, bounds=calibration.bounds), calibration, max(seeds) + 1, out
@@ -103,14 +106,21 @@ def _fit(
     # Probes use every detector, free of the noise and outages that the scenario adds for its controllers.
     scenario = scenario.with_overrides({"sensing": {}})
     records: list[ProbeRecord] = []
+    probes = [_Probe(scenario, "none", seeds[0], LIGHT_SCALE)]
     for scale in DEMAND_SCALES:
-        records += campaign.records([_Probe(scenario, "none", seed, scale) for seed in seeds[:2]])
-        rough = fit_probes(records, scenario.freeway, coverage, origin)
-        if rough.report["bottlenecks"]:
-            regulated = replace(scenario, bounds=rough.bounds)
-            records += campaign.records([_Probe(regulated, "probe", seed, scale) for seed in seeds])
-            return fit_probes(records, scenario.freeway, coverage, origin)
-    return rough
+        records += campaign.records([_Probe(scenario, "none", seed, scale) for seed in seeds[:2]] + probes)
+        calibration, probes = fit_probes(records, scenario.freeway, coverage, origin), []
+        if calibration.report["bottlenecks"]:
+            break
+    else:
+        return calibration
+    # The first guess of the critical count is rough, so the second round starts from the first one's fit.
+    half = (len(seeds) + 1) // 2
+    for batch in (seeds[:half], seeds[half:]):
+        regulated = replace(scenario, bounds=calibration.bounds)
+        records += campaign.records([_Probe(regulated, "probe", seed, scale) for seed in batch])
+        calibration = fit_probes(records, scenario.freeway, coverage, origin)
+    return calibration
 
 
 def _validate(
@@ -135,10 +145,11 @@ def _validate(
         return max(run_figures[key] for run_figures in figures.values())
 
     note = (
-        f"On seed {seed}, which was not fitted: the state set held {sets['state_coverage']:.1%} of the true counts "
-        f"at a mean width of {sets['state_width_veh']:.1f} vehicles; the CTM's error was at most "
-        f"{worst('one_step_rmse_veh'):.1f} vehicles after one step and {worst('ten_minute_rmse_veh'):.1f} after "
-        f"ten minutes (root mean square); the largest GEH of an hourly flow was {worst('geh_max'):.1f}."
+        f"On seed {seed}, which was not fitted: the state set held {sets['state_coverage']:.1%} of the true "
+        f"counts at a mean width of {sets['state_width_veh']:.1f} vehicles. The CTM's root mean square error "
+        f"was up to {worst('one_step_rmse_veh'):.1f} vehicles after one step and "
+        f"{worst('ten_minute_rmse_veh'):.1f} after ten minutes, and its largest hourly GEH was "
+        f"{worst('geh_max'):.1f}."
     )
     bounds = calibration.bounds.model_copy(update={"notes": [*calibration.bounds.notes, note]})
     return replace(calibration, bounds=bounds, report=calibration.report | {"validation": validation})

@@ -118,7 +118,13 @@ def _rows(layout: _Layout, problem: Problem, regimes: Regimes) -> tuple[Array, A
 
 
 # Long horizons make some bases ill-conditioned. Each attempt is slower and sturdier than the one before.
-_ATTEMPTS = (("simplex", "off", True), ("simplex", "on", False), ("ipm", "on", False))
+# An attempt is (method, presolve, warm start).
+_ATTEMPTS = (
+    ("simplex", "off", True),
+    ("simplex", "on", False),
+    ("simplex", "off", False),
+    ("ipm", "off", False),
+)
 
 
 class DirectLp:

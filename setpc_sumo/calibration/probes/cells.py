@@ -14,8 +14,9 @@ from setpc_sumo.model.freeway import Freeway
 # A cell is congested below this share of its free speed, and holds back nothing upstream above the second.
 CONGESTED_SPEED, CLEAR_SPEED = 0.55, 0.65
 PLATEAU_SHARE = 0.985  # flow within this share of its peak counts as capacity
-# The count to hold lies this far beyond the start of the plateau, as a regulated count stays a little below it.
-PLATEAU_MARGIN = 1.05
+# The critical count lies this far past the plateau's start: a plan that keeps the count's peaks below it
+# leaves the mean lower, and too low a value costs more than too high a one.
+PLATEAU_MARGIN = 1.12
 LEAST_DROP = 0.03  # a smaller one cannot be told from chance
 GAP_M = np.array([4.0, 2.5, 1.0])  # between standing vehicles, for the prior on jam density
 GREATEST_LANE_FLOW_VEH_H = 2800.0
@@ -37,12 +38,13 @@ class CellFitter:
         self._used = (windows.count > 1) & (windows.outflow > 0.15 * windows.outflow.max(axis=0))
         for i in np.flatnonzero(~self._used.any(axis=0)):
             raise InputError(
-                f"No probe run sent traffic through the cell '{freeway.cell_ids[i]}'. Add demand that uses the "
-                "whole corridor, raise --end, or choose the corridor with --from and --to."
+                f"No probe run sent traffic through the cell '{freeway.cell_ids[i]}'. Add demand that "
+                "uses the whole corridor, raise --end, or choose the corridor with --from and --to."
             )
         self._speed = np.where(self._used, windows.outflow / np.maximum(windows.count, 1), np.nan)
-        self._free_speed = np.nanquantile(self._speed, 0.9, axis=0)
-        relative = windows.outflow / np.maximum(windows.count, 1e-9) / self._free_speed
+        # The fastest windows, because a cell may be jammed in nearly all of them.
+        free_speed = np.nanquantile(self._speed, 0.97, axis=0)
+        relative = windows.outflow / np.maximum(windows.count, 1e-9) / free_speed
         busy = windows.count > 1
         self._congested = busy & (relative < CONGESTED_SPEED)
         blocking = busy & (relative < CLEAR_SPEED)
@@ -87,13 +89,16 @@ class CellFitter:
         weight = np.exp(-0.5 * ((count - grid[:, None]) / (0.05 * grid[:, None])) ** 2) + 1e-12
         support = weight.sum(axis=1)
         mean_flow = np.where(support >= min(2 * windows.overlap, support.max()), weight @ flow / support, 0.0)
-        discharge = windows.outflow[self.discharging(i), i]
-        capacity = max(mean_flow.max(), np.median(discharge))
+        discharging = self.discharging(i)
+        discharge = windows.outflow[discharging, i]
+        # A merge discharges well once its ramp has gone quiet. The drop that matters is the one under load.
+        typical = np.average(discharge, weights=windows.ramp_flow[discharging, i] ** 2 + 1e-9)
+        capacity = max(mean_flow.max(), typical)
         reached = grid[np.argmax(mean_flow >= PLATEAU_SHARE * mean_flow.max())]
         critical = PLATEAU_MARGIN * reached * capacity / mean_flow.max()
         fit.theta[CAPACITY] = self._around(flow[count >= reached], capacity)
         fit.critical = self._around(count[flow >= PLATEAU_SHARE * capacity], critical)
-        drop = np.median(discharge) / capacity
+        drop = typical / capacity
         fit.theta[DROP] = np.clip(
             self._around(discharge / capacity, 1.0 if drop > 1 - LEAST_DROP else drop), 0.05, 1
         )

@@ -42,7 +42,7 @@ def area_error(records: list[ProbeRecord]) -> Array:
 
 
 def occupancy_error(records: list[ProbeRecord], freeway: Freeway, full_count: Array) -> Array:
-    """For each cell, the narrowest (constant, share of the reading) that holds for each of its stations alone."""
+    """For each cell, the narrowest (constant, share of the reading) that holds for any one station in it."""
     cell = freeway.stations.cell
     reading = np.concatenate([record.occupancy for record in records]) * full_count[cell]
     miss = np.abs(reading - np.concatenate([record.count for record in records])[:, cell])
@@ -60,8 +60,8 @@ def loop_error_share(records: list[ProbeRecord]) -> float:
     """How far counting in and out drifts from the truth, as a share of the vehicles counted."""
     worst = 0.0
     for record in records:
-        through = record.border_flow[:, :-1] + record.ramp_flow
-        drift = np.abs(np.cumsum(through - record.outflow, axis=0) + record.count[0] - record.count)
-        counted = np.cumsum(through + record.outflow, axis=0)
+        through, outflow = (record.border_flow[:, :-1] + record.ramp_flow)[1:], record.outflow[1:]
+        drift = np.abs(np.cumsum(through - outflow, axis=0) + record.count[0] - record.count[1:])
+        counted = np.cumsum(through + outflow, axis=0)
         worst = max(worst, float((drift / np.maximum(counted, 1000)).max()))
     return min(max(SAFETY * worst, LEAST_LOOP_SHARE), 1.0)

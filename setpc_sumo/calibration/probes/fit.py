@@ -17,6 +17,8 @@ from setpc_sumo.scenario.units import theta_scale
 
 # Rounding in the bounds file must not push v + w over one cell a step.
 STEP_ROOM = 0.999
+# A regulator holds the mean count, which does best a little below the critical count.
+MEAN_COUNT_SHARE = 0.95
 
 
 def fit_probes(records: list[ProbeRecord], freeway: Freeway, coverage: float, origin: str) -> Calibration:
@@ -109,10 +111,10 @@ def _demand(windows: Windows, freeway: Freeway) -> list[DemandBounds]:
 
 
 def _setpoints(windows: Windows, freeway: Freeway, fits: list[CellFit], length_m: float) -> list[Setpoint]:
-    """The critical count, and the occupancy that ALINEA's station reads while the cell holds it."""
+    """The count to hold, and the occupancy that ALINEA's station reads while the cell holds it."""
     setpoints = []
     for r, (name, i) in enumerate(zip(freeway.ramps.ids, freeway.ramps.cell, strict=True)):
-        critical = fits[i].critical[1]
+        critical = fits[i].critical[1] * MEAN_COUNT_SHARE
         occupancy: Array = windows.occupancy[:, freeway.loop_distance_m[r].argmin()]
         nearest = np.argsort(np.abs(windows.count[:, i] - critical))[: 4 * windows.overlap]
         ratio = occupancy[nearest].sum() / windows.count[nearest, i].sum()

@@ -50,7 +50,8 @@ def record_of(
     steps, stations = len(tables["steps"]), freeway.stations
 
     def wide(table: str, column: str) -> Array:
-        return tables[table][column].to_numpy(dtype=float).reshape(steps, len(tables[table]) // steps)
+        # Without the first row: a scenario's initial traffic appears out of nowhere in the first step.
+        return tables[table][column].to_numpy(dtype=float).reshape(steps, len(tables[table]) // steps)[1:]
 
     def vehicles(table: str, column: str = "flow_veh_h") -> Array:
         return freeway.to_per_step(wide(table, column))
@@ -59,7 +60,7 @@ def record_of(
     count, station_flow = wide("cells", "true_veh"), vehicles("stations")
     ramp_flow = np.nan_to_num(vehicles("ramps")) @ by_cell[freeway.ramps.cell]
     exit_flow = np.nan_to_num(vehicles("exits")) @ by_cell[freeway.off_ramp_cell]
-    border = np.full((steps, freeway.cells + 1), np.nan)
+    border = np.full((steps - 1, freeway.cells + 1), np.nan)
     border[:, stations.border[stations.border >= 0]] = station_flow[:, stations.border >= 0]
     if np.isnan(border).all():
         raise InputError(
@@ -95,6 +96,7 @@ class Windows:
     outflow: Array
     through_flow: Array
     entering: Array  # from the mainline
+    ramp_flow: Array
     occupancy: Array
     arrivals: Array
     metered: Array
@@ -119,6 +121,7 @@ def sustained(records: list[ProbeRecord], step_s: float) -> Windows:
         outflow=means([r.outflow for r in records]),
         through_flow=means([r.border_flow[:, 1:] for r in records]),
         entering=means([r.border_flow[:, :-1] for r in records]),
+        ramp_flow=means([r.ramp_flow for r in records]),
         occupancy=means([r.occupancy for r in records]),
         arrivals=means([r.arrivals for r in records]),
         metered=means([np.full(len(r.count), float(r.metered)) for r in records]) > 0,

@@ -17,7 +17,7 @@ GOOD_GEH = 5.0
 def replay(
     record: ProbeRecord, theta: Array, first: int = 0, steps: int | None = None
 ) -> tuple[Array, Array]:
-    """Counts and outflows of the CTM, from SUMO's state at `first` and fed with SUMO's ramp and entrance flows."""
+    """The CTM's counts and outflows, from SUMO's state at `first` and with its ramp and entrance flows."""
     counts, outflows = [record.count[first]], [np.zeros(theta.shape[1])]
     backlog = outflows[0]
     for inflow in record.inflow[first + 1 :][:steps]:
