@@ -11,7 +11,8 @@ from pathlib import Path
 
 DAY_S = 86_400
 ROUTES = f"""<routes>
-    <flow id="main" from="upstream" to="downstream" end="{DAY_S}" period="exp(0.55)" departLane="free" departSpeed="avg"/>
+    <flow id="main" from="upstream" to="downstream" end="{DAY_S}" period="exp(0.55)"
+          departLane="free" departSpeed="avg"/>
     <flow id="ramp" from="storage" to="downstream" end="{DAY_S}" period="exp(0.12)" departSpeed="avg"/>
 </routes>"""
 

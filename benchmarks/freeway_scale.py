@@ -68,8 +68,9 @@ def main() -> None:
         times = result.to_pandas("steps")["solve_time_s"]
         median_s[cells] = times.median()
         print(
-            f"{cells:3} cells: median {1000 * times.median():.1f} ms, slowest after the first {1000 * times[1:].max():.0f} ms,"
-            f" {result.summary['fallback_steps']} fallbacks, longest queue {result.summary['max_ramp_queue_veh']:.0f}"
+            f"{cells:3} cells: median {1000 * times.median():.1f} ms, "
+            f"slowest after the first {1000 * times[1:].max():.0f} ms, "
+            f"{result.summary['fallback_steps']} fallbacks"
         )
     print(f"Growth from 10 to 100 cells: cells^{math.log10(median_s[100] / median_s[10]):.2f}")
 

@@ -1,4 +1,4 @@
-"""The real-time planner against the exact MILP, on seeded small problems with uncertain states and parameters.
+"""The real-time planner against the exact MILP, on small problems with uncertain states and parameters.
 
 Run from the project's root: python -m benchmarks.planner_quality [PROBLEMS]
 """
@@ -33,9 +33,7 @@ def main(problems: int) -> None:
     print(f"MILP trajectory against the embedding's rollout: at most {mismatch:.1e} vehicles apart")
     print(f"Gurobi's optimum against HiGHS's: at most {disagreement:.3%} apart")
     for passes, column in zip(PASSES, np.array(gaps).T, strict=True):
-        print(
-            f"passes = {passes:2}: {column.mean():.2%} above the optimum on average, {column.max():.2%} at worst"
-        )
+        print(f"passes = {passes:2}: {column.mean():.2%} too dear on average, {column.max():.2%} at worst")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The paper's case at T = 300: closed-loop decisions against the exact MILP, solved cold on HiGHS to a 1% gap.
+"""The paper's case at T = 300: decisions against the exact MILP, solved cold on HiGHS to a 1% gap.
 
 Run from the project's root: python -m benchmarks.planner_speed [MILP_TIME_LIMIT_S]
 """
@@ -38,7 +38,7 @@ def main(time_limit_s: float) -> None:
         f"Exact MILP: {reached}{exact_s:.1f} s, {reached}{exact_s / decision_s['paper-known']:,.0f} decisions"
     )
     print(
-        f"Cost: real time {realtime.cost:,.0f}; the MILP's best {outcome.value}, its proven bound {outcome.bound}"
+        f"Cost: real time {realtime.cost:,.0f}; MILP {outcome.value}, with the proven bound {outcome.bound}"
     )
 
 

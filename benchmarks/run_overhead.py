@@ -48,7 +48,8 @@ def main(repeats: int) -> None:
         best = {key: min(values) for key, values in seconds.items()}
         print(f"{name}: " + ", ".join(f"{key} {value:.1f} s" for key, value in best.items()))
         print(
-            f"  setpc / alinea {best['setpc'] / best['alinea']:.2f}; none / sumo {best['none'] / best['sumo']:.2f}"
+            f"  setpc / alinea {best['setpc'] / best['alinea']:.2f}; "
+            f"none / sumo {best['none'] / best['sumo']:.2f}"
         )
         print(f"  median Set-PC decision {1000 * json.loads(output)['solve_time_median_s']:.1f} ms")
 

@@ -96,7 +96,8 @@ class Staircase:
 def test_a_meter_delivers_the_commanded_count_while_a_queue_stands(tmp_path, step_length):
     path = copy_scenario("merge", tmp_path)
     (tmp_path / "merge.rou.xml").write_text(
-        '<routes><flow id="f" from="storage" to="downstream" end="1700" period="2.5" departSpeed="avg"/></routes>'
+        '<routes><flow id="f" from="storage" to="downstream" end="1700" period="2.5" '
+        'departSpeed="avg"/></routes>'
     )
     result = run(
         load_scenario(path, {"end_s": 1680}), Staircase(), sumo_arguments=["--step-length", step_length]
