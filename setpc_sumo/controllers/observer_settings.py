@@ -10,12 +10,13 @@ from setpc_sumo.scenario.schema import NonNegative, Positive, Ratio, Share
 
 class ObserverSettings(SetPcSettings):
     # Where the first guess lies between the lower (0) and upper (1) end of the first state set.
-    first_guess_share: Share = 0.5
+    # Too low a guess can hide a jam for good, and too high a one only wastes time.
+    first_guess_share: Share = 1.0
 
 
 class LuenbergerSettings(ObserverSettings):
     gain: Ratio = 1.0  # the share of a measured cell's error that is corrected in one step
-    neighbour_gain: Share = 0.3  # and the share of it that goes to an unmeasured cell next to it
+    neighbour_gain: Share = 0.0  # and the share of it that goes to an unmeasured cell next to it
 
 
 class MheSettings(ObserverSettings):

@@ -63,5 +63,5 @@ class Luenberger:
         surprise = sample.trust * (sample.count - predicted)
         beside = np.convolve(surprise, [1, 0, 1])[1:-1] * (sample.trust == 0)
         corrected = predicted + self._gain * surprise + self._neighbour_gain * beside
-        self._count = np.clip(corrected, 0.0, theta[ctm.JAM])
+        self._count = np.clip(corrected, 0.0, np.maximum(theta[ctm.JAM], sample.count))
         return self._count

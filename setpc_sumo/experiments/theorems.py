@@ -122,6 +122,8 @@ def _shared_objections(
         if getattr(settings, key) != value
     ]:
         yield f"The controller is not set as the paper's. That takes {', '.join(changes)}."
+    if settings.flush_rate_veh_h is not None:
+        yield "The paper has no flush_rate_veh_h. Leave it out."
     by_loops = len(freeway.stations.ids) and (errors.occupancy.any() or errors.occupancy_share.any())
     if errors.model.any() or errors.area.any() or errors.loop_share or by_loops:
         yield "The bounds allow model or detector error, and the theorems allow none."

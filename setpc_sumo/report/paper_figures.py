@@ -19,8 +19,13 @@ CONTROLLER_NAMES = {
     "mpc-joint-mhe": "Joint MPC-MHE",
     "setpc": "Set-PC",
 }
-# By the number of measured cells, or by cell. Dashes keep curves that coincide visible.
-_LINES = ((GREY, "-"), (SET, "-"), ("#e69f00", "--"), ("#009e73", "-."), ("#cc79a7", ":"))
+# Dashes keep curves that coincide visible.
+_LINES = ((SET, "-"), ("#e69f00", "--"), ("#009e73", "-."), ("#cc79a7", ":"))
+_MEASURED_LINES = {
+    "no cell": (GREY, "-"),
+    "1 3": (LIMIT, "--"),
+    **dict(zip(("1", "1 2", "1 2 3", "1 2 3 4"), _LINES, strict=True)),
+}
 _PARAMETER_NAMES = {
     "speed": "Free-flow speed (cells a step)",
     "through": "Through ratio",
@@ -31,7 +36,7 @@ _PARAMETER_NAMES = {
 
 def _by_measured(axes: Axes, table: DataFrame, column: str) -> None:
     for measured, run in table.groupby("measured", sort=False):
-        colour, dashes = _LINES[sum(word.isdigit() for word in str(measured).split())]
+        colour, dashes = _MEASURED_LINES[str(measured)]
         axes.plot(run["step"], run[column], dashes, color=colour, lw=1.6, label=f"measured: {measured}")
     axes.set_ylim(0, 1.08 * table[column].max())
 
@@ -79,7 +84,7 @@ def _controllers(table: DataFrame) -> Figure:
         axes.set_ylim(0, 1.08 * table["vehicles"].max())
         title(axes, CONTROLLER_NAMES[controller])
     _label(grid, "Vehicles, queues included")
-    legend(figure, list(grid.flat), "Known parameters")
+    legend(figure, list(grid.flat), "Known model")
     return figure
 
 
@@ -91,7 +96,7 @@ def _alinea(table: DataFrame) -> Figure:
         "queue_veh": "Ramp queue (veh)",
     }
     for column, (controller, run) in zip(grid.T, table.groupby("controller", sort=False), strict=True):
-        for (cell, series), (colour, dashes) in zip(run.groupby("cell"), _LINES[1:], strict=True):
+        for (cell, series), (colour, dashes) in zip(run.groupby("cell"), _LINES, strict=True):
             for axes, (name, label) in zip(column, rows.items(), strict=False):
                 axes.plot(series["step"], series[name], dashes, color=colour, lw=1.2, label=cell)
                 axes.set_ylabel(label)

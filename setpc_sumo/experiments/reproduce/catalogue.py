@@ -54,11 +54,11 @@ def _parameters(quick: bool) -> Iterator[Case]:
 
 
 def _controllers(quick: bool) -> Iterator[Case]:
+    layouts = [(1, 3), (1, 2, 3, 4)] if quick else [(), (1, 3), *_measured_sets(quick)]
     for controller in CONTROLLERS:
         # ALINEA's gain is so low that its fate shows only after thousands of steps.
         slow = controller == "alinea"
         steps = (1200 if slow else 300) if quick else (3000 if slow else 1200)
-        layouts = _measured_sets(quick) if quick else [(), *_measured_sets(quick)]
         for measured in [()] if controller == "none" else layouts:
             scenario = variant(bundled("paper-known"), steps, measured=measured, start=DOWNSTREAM_JAM)
             yield Case({"measured": _named(measured)}, scenario, controller)
