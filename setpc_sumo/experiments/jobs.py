@@ -110,7 +110,9 @@ class RunQueue:
     def _keep(self, future: futures.Future[Reply], key: str, scenario: Scenario) -> Outcome:
         try:
             reply = future.result()
-        except Exception as error:  # a cluster lost the run
+        except futures.CancelledError:
+            reply = RunError("The cluster dropped the run. Check that its scheduler is still up.")
+        except Exception as error:  # such as Dask giving up on a run whose workers keep dying
             reply = RunError(f"{type(error).__name__}: {error}")
         if not isinstance(reply, RunResult):
             return Outcome(error=reply)

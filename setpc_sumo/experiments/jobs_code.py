@@ -150,7 +150,7 @@ def _users_code(controller: str) -> tuple[str, bytes]:
         module
         for module in list(sys.modules.values())
         if isinstance(module, ModuleType)
-        and (file := Path(vars(module).get("__file__") or "")).name in file_names
+        and (file := Path(str(vars(module).get("__file__")))).name in file_names
         and file.resolve() in travelling
     ]
     try:
@@ -177,5 +177,10 @@ def _files_of(module: ModuleType) -> list[Path]:
 
 
 def _is_users(path: Path) -> bool:
-    libraries = (_PACKAGE, sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+    libraries = (
+        str(_PACKAGE),
+        sysconfig.get_path("stdlib"),
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+    )
     return not any(path.resolve().is_relative_to(Path(folder).resolve()) for folder in libraries)

@@ -56,11 +56,7 @@ def write_settings(path: Path, controller: str, settings: Mapping[str, Any], not
     parent: Any = document.setdefault("controllers", tomlkit.table(is_super_table=True))
     fresh = tomlkit.inline_table() if isinstance(parent, InlineTable) else tomlkit.table()
     table = parent.get(controller, fresh)
-    for key, value in settings.items():
-        if value is None:
-            table.pop(key, None)
-        else:
-            table[key] = value
+    _update(table, settings)
     marker = "setpc-sumo-note"  # tomlkit can put a comment on a header's line, but not below it
     if isinstance(table, Table):
         table.trivia.comment += marker
@@ -73,6 +69,20 @@ def write_settings(path: Path, controller: str, settings: Mapping[str, Any], not
             f"{path}: cannot be edited safely. Give it a [controllers.{controller}] table of its own."
         )
     _replace(path, text)
+
+
+def _update(table: Any, settings: Mapping[str, Any]) -> None:
+    # tomlkit counts the comments before the next header to this table. New keys belong above them.
+    body = table.value.body if isinstance(table, Table) else []
+    trailing = []
+    while body and body[-1][0] is None:
+        trailing.append(body.pop())
+    for key, value in settings.items():
+        if value is None:
+            table.pop(key, None)
+        else:
+            table[key] = value
+    body.extend(reversed(trailing))
 
 
 def _replace(path: Path, text: str) -> None:

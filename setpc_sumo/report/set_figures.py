@@ -54,7 +54,7 @@ def _telling_cells(cells: pd.DataFrame) -> list[str]:
 def _draw_cell(axes: Axes, cell: str, table: pd.DataFrame) -> None:
     minutes, label = table["time_s"] / 60, style.plain(cell)
     if table["measured_veh"].isna().all():
-        label += " (count not measured)"
+        label += " (unmeasured)"
     if table["lower_veh"].notna().any():
         bounds = table["lower_veh"], table["upper_veh"]
         axes.fill_between(minutes, *bounds, color=style.SET, alpha=0.3, linewidth=0.8, label="State set")

@@ -73,7 +73,7 @@ def run_verdict(summary: Mapping[str, Any]) -> Verdict:
         f"The longest ramp queue held {summary['max_ramp_queue_veh']:,.0f} vehicles, "
         f"and the longest wait was {summary['max_ramp_wait_s']:,.0f} s.",
         *_fallbacks(summary["controller"], [{"controller": summary["controller"], "summary": summary}]),
-        "One run cannot say whether this is good. `setpc-sumo compare` holds it against other controllers.",
+        "One run cannot say whether this is good. The compare command holds it against other controllers.",
     ]
     return Verdict("", "unclear", headline, details)
 

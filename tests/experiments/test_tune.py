@@ -63,7 +63,7 @@ def test_the_search_starts_as_told_and_closes_in():
     "tables",
     [
         "",
-        "[controllers.alinea] # mine\nperiod_s = 60 # kept\ngain_veh_h = 1\n\n# next\n[sensing]",
+        "[controllers.alinea] # mine\nperiod_s = 60 # kept\n\n# next\n[sensing]",
         "[controllers.fixed]\nx = 1\n[sensing]\nloop_noise = 0\n[controllers.hero]\nx = 1\n",
         "[controllers.alinea]\nperiod_s = 60\n[sensing]\nloop_noise = 0\n[controllers.hero]\nx = 1\n",
         "controllers = { fixed = { x = 1 } }\n",
@@ -79,7 +79,11 @@ def test_writing_keeps_all_else_and_replaces_its_own_note(tmp_path, tables):
     expected, written = tomllib.loads(text), path.read_text()
     expected.setdefault("controllers", {}).setdefault("alinea", {})["gain_veh_h"] = 7.5
     assert tomllib.loads(written) == expected
-    assert all(comment in written for comment in ("# top", "# mine", "# kept", "# next") if comment in text)
+    assert all(
+        comment in written
+        for comment in ("# top", "# mine", "# kept", "# next\n[sensing]")
+        if comment in text
+    )
     assert written.count("# Tuned") == 1
     assert read_tuning_notes(path)["alinea"].seeds == [4, 9]
 
