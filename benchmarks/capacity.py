@@ -34,7 +34,7 @@ class Case:
 
 
 CASES = {
-    "merge": Case("merge", "upstream merge downstream", "storage approach", 800, (3800, 3950, 4100, 4250)),
+    "merge": Case("merge", "upstream merge downstream", "storage approach", 800, (3650, 3800, 3950, 4100)),
     "four-cell": Case(
         "four-cell",
         "main3 merge3 link3 main4 merge4 main5",

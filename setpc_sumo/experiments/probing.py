@@ -52,8 +52,6 @@ class _Campaign:
         finished = []
         for probe, future in [(probe, self._pool.submit(probe)) for probe in probes]:
             result = future.result()
-            if os.environ.get("KEEP_PROBES"):
-                result.save(f"{os.environ['KEEP_PROBES']}/{probe.controller}-{probe.seed}-{probe.scale}")
             record = record_of(result.tables, probe.scenario.freeway, probe.controller != "none", probe.scale)
             finished.append((record, result))
             self._done += 1
