@@ -46,7 +46,8 @@ def main(time_limit_s: float) -> None:
         ]
         print(
             f"Step {step}: real time {1e3 * realtime_s:.3f} ms, exact {exact_s:.1f} s of CPU, "
-            f"{exact_s / realtime_s:,.0f} times as long; {tighten.unfinished} of {tighten.solves} solves timed out; "
+            f"{exact_s / realtime_s:,.0f} times as long; "
+            f"{tighten.unfinished} of {tighten.solves} solves timed out; "
             f"widths kept {kept[0]:.1%} and {kept[1]:.1%}"
         )
 

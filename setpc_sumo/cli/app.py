@@ -3,7 +3,6 @@
 import logging
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -18,8 +17,7 @@ app = typer.Typer(
 )
 
 for _name in ("scenarios", "run", "compare", "tune", "init", "calibrate", "reproduce", "report"):
-    if find_spec(f"setpc_sumo.cli.{_name}"):
-        app.command(_name)(getattr(import_module(f"setpc_sumo.cli.{_name}"), _name))
+    app.command(_name)(getattr(import_module(f"setpc_sumo.cli.{_name}"), _name))
 
 
 @app.callback()

@@ -10,7 +10,6 @@ from pydantic import Field
 from setpc_sumo.controllers.formulation import formulate
 from setpc_sumo.controllers.setpc import SetPc
 from setpc_sumo.controllers.setpc_settings import SetPcSettings
-from setpc_sumo.estimation.vacancy import VacancyStateSet
 from setpc_sumo.model import embedding
 from setpc_sumo.model.box import Array, Box
 from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED
@@ -41,7 +40,6 @@ class DualMode(SetPc):
 
     def __init__(self, freeway: Freeway, **settings: Any) -> None:
         super().__init__(freeway, **settings)
-        self.estimator.state = VacancyStateSet(freeway)
         self.is_local = False
         self.restarts = 0
         self._arrivals: deque[Array] = deque(maxlen=self.settings.average_steps)

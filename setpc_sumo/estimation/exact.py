@@ -29,7 +29,7 @@ def _unknown(model: pyo.ConcreteModel, least: float, most: float) -> Any:
 def _unknowns(model: pyo.ConcreteModel, box: Box) -> np.ndarray:
     values = np.empty(box.lower.shape, dtype=object)
     for index in np.ndindex(values.shape):
-        values[index] = _unknown(model, box.lower[index], box.upper[index])
+        values[index] = _unknown(model, box.lower.item(index), box.upper.item(index))
     return values
 
 

@@ -20,6 +20,7 @@ class StateSet:
         self.count = freeway.initial_count
         self.inflow: Box | None = None  # into each cell from ramps and entrance, during the last step
         self._started = False
+        self._had_area = np.zeros(freeway.cells, dtype=bool)
 
     def update(self, readings: Readings, theta: Box) -> bool:
         """Move the set one step on. False means that the data contradicted it, and it was widened."""
@@ -48,6 +49,11 @@ class StateSet:
         contradicted = count.lower > count.upper + TOLERANCE
         # Whatever misled the model in one cell came from, or went to, its neighbours.
         suspect = np.convolve(contradicted, [1, 1, 1])[1:-1] > 0
+        # A detector that has just been found faulty may have misled its cell and its total for a while.
+        has_area = ~np.isnan(readings.area_count)
+        failed, self._had_area = self._had_area & ~has_area, has_area
+        suspect |= failed
+        self._totals |= {stretch: (0.0, np.inf) for stretch in self._totals if failed[slice(*stretch)].any()}
         lower, upper = (
             np.where(suspect, allowed.lower, count.lower),
             np.where(suspect, allowed.upper, count.upper),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from setpc_sumo.bridge.backend import Connection
+from setpc_sumo.bridge.backend import Connection, is_sumo_error
 from setpc_sumo.bridge.binaries import sumo_binary
 from setpc_sumo.bridge.checks import check_running
 from setpc_sumo.bridge.launch import plan_launch
@@ -30,9 +30,15 @@ class Attachment:
 
     def result(self) -> RunResult:
         """The run so far. Call it before closing SUMO, which holds the unfinished trips."""
-        if self._hook.removed:
+        try:
+            totals = None if self._hook.removed else self._plant.totals()
+        except Exception as error:
+            if not is_sumo_error(error):
+                raise
+            totals = None
+        if totals is None:
             raise RunError("The controller is detached or SUMO is closed. Call result() before either.")
-        return self._loop.result(self._plant.totals(), backend="attached", sumo_version=self._version)
+        return self._loop.result(totals, backend="attached", sumo_version=self._version)
 
     def detach(self) -> None:
         """Stop metering, and give the signals back to their own programs."""
@@ -43,7 +49,7 @@ class Attachment:
     def _after_step(self) -> None:
         before_s = self._plant.time_s
         due = self._plant.sense()
-        if not 0 < self._plant.time_s - before_s < 1.5 * self._plant.step_length_s:
+        if self._plant.time_s - before_s > 1.5 * self._plant.step_length_s:
             raise RunError(
                 f"The simulation went from {before_s:g} s to {self._plant.time_s:g} s in one call. Meters "
                 "and loops need every step: call simulationStep() without a time."

@@ -1,6 +1,7 @@
 """The sensor noise and faults that a scenario adds to its detectors' readings."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,9 @@ class SensorModel:
         sensing = self._sensing
         if not (sensing.area_noise_veh or sensing.loop_noise or sensing.outages):
             return observation
-        values = {name: np.array(value) for name, value in vars(observation).items() if name != "time_s"}
+        values: dict[str, Any] = {
+            name: np.array(value) for name, value in vars(observation).items() if name != "time_s"
+        }
         values["cell_count_veh"] += self._noise(values["cell_count_veh"], sensing.area_noise_veh)
         np.maximum(values["cell_count_veh"], 0.0, out=values["cell_count_veh"])
         for name in ("station_passed_veh", "station_occupancy", "exit_passed_veh"):

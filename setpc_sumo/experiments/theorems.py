@@ -160,7 +160,7 @@ def _dual_mode_objections(
     uncongested = equilibria.uncongested_count(freeway.cell_inflow(demand[0], demand[1:]), theta)
     if (problem.cost.cell_limit > uncongested + TOLERANCE).any():
         yield "Theorem 1 needs a terminal set below the uncongested equilibrium: terminal_set = uncongested."
-    extra = freeway.to_per_step(settings.epsilon_veh_h * freeway.ramps.metered)
+    extra = freeway.to_per_step(np.where(freeway.ramps.metered, settings.epsilon_veh_h, 0.0))
     flow = equilibria.equilibrium_flow(freeway.cell_inflow(demand[0], demand[1:] + extra), theta[THROUGH])
     if extra.any() and (flow > theta[CAPACITY]).any():
         yield "Demand plus epsilon_veh_h exceeds a cell's capacity."

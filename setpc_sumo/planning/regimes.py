@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from setpc_sumo.model.box import Array
+from setpc_sumo.model.box import Array, Mask
 from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED, THROUGH, WAVE
 from setpc_sumo.planning.problem import MARGIN, Plan, Problem
 
@@ -25,8 +25,8 @@ class Regimes:
     from_own: Array
     constant: Array
     outflow_limit: Array
-    blocked: Array  # true where the next cell may be full, so that nothing is sure to leave
-    flows_freely: Array  # true where the count limits leave v x as the only piece that can bind
+    blocked: Mask  # true where the next cell may be full, so that nothing is sure to leave
+    flows_freely: Mask  # true where the count limits leave v x as the only piece that can bind
     count_limit: Array  # (steps + 1, cells)
     queue_limit: Array  # (steps + 1, ramps), on the lower queue bound
     hard_terminal: bool  # the set is hard and the reference reaches it, so no slack is needed

@@ -76,4 +76,6 @@ def roll_out(problem: Problem, wish: Array | float) -> Plan:
 def inside_terminal_set(problem: Problem, count: Array, queue: Array) -> Mask:
     """For each step of a rollout's upper bounds."""
     cost = problem.cost
-    return (count <= cost.cell_limit + MARGIN).all(axis=1) & (queue <= cost.queue_limit + MARGIN).all(axis=1)
+    return np.asarray(
+        np.c_[count <= cost.cell_limit + MARGIN, queue <= cost.queue_limit + MARGIN].all(axis=1)
+    )

@@ -21,7 +21,7 @@ def theorem_2():
 
 @pytest.fixture(scope="module")
 def theorem_1():
-    scenario = paper_scenario("paper-unknown", 80, "13", setpc_dual_mode={"horizon_steps": 120})
+    scenario = paper_scenario("paper-unknown", 80, "13", setpc_dual_mode={"horizon_steps": 160})
     return Watched(scenario, "setpc-dual-mode")
 
 

@@ -48,7 +48,7 @@ def test_state_and_parameters_never_leave_their_sets(seed):
         )
         box = estimator.parameters.theta
         assert estimator.recoveries == 0
-    if "c1" not in unmeasured:
+    if not {"c1", "c2"} & set(unmeasured):  # a jam in an unmeasured c2 could explain any slow c1
         assert box.width[ctm.SPEED, 0] < scenario.freeway.theta.width[ctm.SPEED, 0]
 
 

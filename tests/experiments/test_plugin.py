@@ -70,6 +70,19 @@ def test_skipping_steps_and_missing_detectors_are_explained():
         libsumo.close()
 
 
+def test_a_controller_does_not_outlive_its_simulation():
+    expected = setpc_sumo.run(setpc_sumo.load_scenario("merge", BUSY), "none").summary
+    libsumo.start(setpc_sumo.sumo_command("merge"))
+    metering = setpc_sumo.attach(libsumo, "merge", "fixed")
+    for _ in range(20):
+        libsumo.simulationStep()
+    libsumo.close()
+    with pytest.raises(setpc_sumo.RunError, match="before either"):
+        metering.result()
+    after = setpc_sumo.run(setpc_sumo.load_scenario("merge", BUSY), "none").summary
+    assert after["total_time_spent_veh_h"] == expected["total_time_spent_veh_h"]
+
+
 def test_a_controller_from_an_entry_point_runs(tmp_path):
     (tmp_path / "slow_meter.py").write_text(
         "import setpc_sumo\n"

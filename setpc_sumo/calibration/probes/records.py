@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from setpc_sumo.errors import InputError
-from setpc_sumo.model.box import Array
+from setpc_sumo.model.box import Array, Mask
 from setpc_sumo.model.freeway import Freeway
 
 # Capacity and its drop show only in flows that last. One step's flow is mostly chance.
@@ -99,7 +99,7 @@ class Windows:
     ramp_flow: Array
     occupancy: Array
     arrivals: Array
-    metered: Array
+    metered: Mask
     demand_scale: Array
     overlap: int  # windows that share their steps, and so count as one sample
 

@@ -33,7 +33,9 @@ def _solve(planner_name: str, cells: int, horizon: int, time_limit_s: float) -> 
     freeway, spec = scenario.freeway, scenario.spec
     assert spec.ctm is not None
     changes = {"planner": planner_name, "horizon_steps": horizon, "time_limit_s": time_limit_s}
-    settings = SetPcSettings(**spec.controllers["setpc"] | changes | {"terminal_queue_veh": None})
+    settings = SetPcSettings.model_validate(
+        spec.controllers["setpc"] | changes | {"terminal_queue_veh": None}
+    )
     start = Box.point([cell.initial_veh for cell in spec.ctm.cells])
     problem = replace(formulate(freeway, Estimator(freeway), settings), count=start)
     planner = make_planner(settings, freeway.step_s)
