@@ -1,7 +1,10 @@
 """SUMO as a plant: detectors in, signal phases out, and the truth kept aside."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from setpc_sumo.bridge.backend import Connection
 from setpc_sumo.bridge.detectors import Detectors
@@ -19,7 +22,7 @@ class SumoPlant:
 
     def __init__(self, connection: Connection, scenario: Scenario, end_s: float | None = None) -> None:
         spec = scenario.spec
-        self._connection, self._end_s = connection, end_s
+        self._connection, self._end_s, self._starts_empty = connection, end_s, spec.starts_empty
         self.step_length_s: float = connection.simulation.getDeltaT()
         self.time_s: float = connection.simulation.getTime()
         self._steps_a_decision, self._steps = round(spec.step_s / self.step_length_s), 0
@@ -47,7 +50,8 @@ class SumoPlant:
 
     def actuate(self) -> None:
         """Set the signals for the coming simulation step."""
-        for r, meter in self._meters.items():
+        # The first step stays green, or SUMO would drop the vehicles that start just before a meter.
+        for r, meter in self._meters.items() if self._steps else ():
             meter.step(self._detectors.passages[r].just_passed, self.step_length_s)
         for signal in self._signals:
             signal.show(self.time_s)
@@ -74,7 +78,15 @@ class SumoPlant:
         waiting = int(self._connection.simulation.getParameter("", "stats.vehicles.waiting"))
         vehicles = self._trips.running + waiting
         truth = Truth(*self._cells.take(), *self._ramps.take(), vehicles, self._trips.arrived)
-        return self._detectors.observe(self.time_s), truth
+        observation = self._detectors.observe(self.time_s)
+        if self._steps == 0 and not self._starts_empty:
+            # SUMO places the first vehicles during its first step, so the road only looks empty.
+            observation = replace(
+                observation,
+                cell_count_veh=observation.cell_count_veh * np.nan,
+                station_occupancy=observation.station_occupancy * np.nan,
+            )
+        return observation, truth
 
     def totals(self) -> dict[str, Any]:
         return self._trips.totals(self.time_s)

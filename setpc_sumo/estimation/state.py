@@ -83,9 +83,9 @@ class StateSet:
         cells = slice(*stretch)
         least, most = self._totals[stretch]
         low, high = lower[cells].sum(), upper[cells].sum()
-        # A total carries its history. Measured error bounds fail now and then, and one such step must not
-        # spoil it for good, so it gives way only to a clear margin.
-        margin = self._freeway.errors.model[cells]
+        # A total carries its history. Error bounds on occupancy fail now and then, and one such step must
+        # not spoil it for good, so it gives way only to a clear margin or to a lane-area count.
+        margin = (self._freeway.errors.model * ~self._had_area)[cells]
         slack = margin.sum()
         consistent = least <= high + TOLERANCE and most >= low - TOLERANCE
         if not consistent:  # doubt the model first, and the counts only if the detectors disagree too

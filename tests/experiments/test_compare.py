@@ -2,7 +2,6 @@ import json
 import os
 import signal
 import subprocess
-import sys
 import time
 
 import psutil
@@ -15,8 +14,7 @@ from setpc_sumo.experiments.compare import compare
 from setpc_sumo.experiments.compare_cases import make_cases
 from setpc_sumo.experiments.compare_results import load_comparison
 from setpc_sumo.experiments.scenarios import load_scenario
-
-COMMAND = [sys.executable, "-m", "setpc_sumo", "compare"]
+from tests.support.commands import COMMAND, hear_ctrl_c
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +30,9 @@ def short():
 def test_the_command_prints_json_and_a_repeat_makes_only_what_changed(tmp_path):
     flags = ["--controllers", "none,fixed", "--seeds", "1-2", "--demand-scales", "0.5,1", "--end", "210"]
     places = ["--jobs", "1", "--store", tmp_path / "store", "--out", tmp_path / "first", "--json"]
-    done = subprocess.run([*COMMAND, "merge", *flags, *places], capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        [*COMMAND, "compare", "merge", *flags, *places], capture_output=True, text=True, timeout=300
+    )
     assert done.returncode == 0, done.stderr
     first = json.loads(done.stdout)
     low, _, high, _ = (row["total_time_spent_veh_h"] for row in first["means"])
@@ -71,11 +71,11 @@ def test_a_crash_loses_no_other_run_and_no_earlier_result(tmp_path, short):
 def test_stopping_keeps_finished_runs_and_leaves_no_process(tmp_path, stop):
     flags = ["--controllers", "none", "--seeds", "1-500", "--end", "120", "--jobs", "1", "--out", tmp_path]
     process = psutil.Popen(
-        [*COMMAND, "merge", *flags],
+        [*COMMAND, "compare", "merge", *flags],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         env=os.environ | {"TMPDIR": str(tmp_path)},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+        preexec_fn=hear_ctrl_c,
     )
     try:
         while not list(tmp_path.glob("runs/*/summary.json")):

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from setpc_sumo import Decision, RunError, load_result, load_scenario, run
-from tests.support.commands import COMMAND, cli, copy_scenario
+from tests.support.commands import COMMAND, cli, copy_scenario, hear_ctrl_c
 
 
 @pytest.mark.parametrize("kind, reported", [("dead", "dead"), ("stuck", "stuck"), ("spike", "spiking")])
@@ -100,7 +100,9 @@ def test_a_controller_that_raises_closes_sumo(tmp_path):
 def test_ctrl_c_keeps_a_partial_result_and_leaves_no_sumo(tmp_path):
     arguments = ["run", "merge", "--controller", "none", "--backend", "traci", "--out", tmp_path]
     arguments += ["--", "--summary-output", tmp_path / "progress.xml"]
-    process = subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        [*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c
+    )
     while process.poll() is None and not any(
         "<step " in p.read_text() for p in tmp_path.glob("progress.xml")
     ):

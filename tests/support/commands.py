@@ -1,6 +1,7 @@
 """The command line, and editable copies of bundled scenarios."""
 
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -13,6 +14,11 @@ def cli(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options
     )
+
+
+def hear_ctrl_c():
+    """For `preexec_fn`: a child of a background job would ignore SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def copy_scenario(name, folder):
