@@ -12,7 +12,7 @@ from setpc_sumo.controllers.setpc import SetPc
 from setpc_sumo.controllers.setpc_settings import SetPcSettings
 from setpc_sumo.model import embedding
 from setpc_sumo.model.box import Array, Box
-from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED
+from setpc_sumo.model.ctm import CAPACITY, JAM, SPEED
 from setpc_sumo.model.freeway import Freeway
 from setpc_sumo.model.signals import Decision, Observation
 from setpc_sumo.planning.problem import Problem
@@ -113,4 +113,4 @@ def _surely_congests(problem: Problem, rate: Array) -> bool:
     """Whether a cell's capacity would drop at the next step, for every count and theta that is planned on."""
     theta = problem.theta
     following = embedding.step(problem.count, _inflow(problem, rate), theta).lower
-    return bool(((following > theta.upper[CAPACITY] / theta.lower[SPEED]) & (theta.lower[DROP] < 1)).any())
+    return bool(((following > theta.upper[CAPACITY] / theta.lower[SPEED]) & problem.guarded).any())

@@ -23,14 +23,9 @@ def formulate(freeway: Freeway, estimator: Estimator, settings: SetPcSettings) -
     feeds[0, 0], feeds[1 + np.arange(len(metered)), ramps.cell] = 1.0, ~metered
     # Vehicles that are still driving up to the meter take room on the ramp too.
     storage = settings.storage_share * ramps.storage - ramps.travel_steps * demand.level[1:]
-    greatest = ramps.greatest_rate
-    if settings.flush_rate_veh_h is not None:
-        # A platoon from the ramp breaks a merge down at a count that evenly spaced vehicles would not.
-        gentle = np.maximum(
-            freeway.to_per_step(settings.flush_rate_veh_h * ramps.lanes), 1.2 * demand.level[1:]
-        )
-        gentle = np.clip(gentle, ramps.least_rate, greatest)
-        greatest = np.where(estimator.theta[DROP, ramps.cell] < 1, gentle, greatest)
+    cost = _cost(freeway, theta, demand.bounds, settings)
+    if settings.planning_set == "conserving":
+        theta = _drop_only_where_broken_down(theta, count, settings.breakdown_margin)
     return Problem(
         count=count,
         queue=demand.queue[metered],
@@ -39,9 +34,9 @@ def formulate(freeway: Freeway, estimator: Estimator, settings: SetPcSettings) -
         unmetered=Box(arrivals.lower @ feeds, arrivals.upper @ feeds),
         ramp_cell=ramps.cell[metered],
         least_rate=ramps.least_rate[metered],
-        greatest_rate=greatest[metered],
+        greatest_rate=ramps.greatest_rate[metered],
         storage=np.maximum(storage, 0.0)[metered],
-        cost=_cost(freeway, theta, demand.bounds, settings),
+        cost=cost,
     )
 
 
@@ -62,6 +57,14 @@ def planning_sets(estimator: Estimator, settings: SetPcSettings) -> tuple[Box, B
         for side in (lower,) if lower is upper else (lower, upper):
             side[SPEED] = np.minimum(side[SPEED] / settings.critical_scale, 1 - upper[WAVE])
     return count, Box(lower, upper)
+
+
+def _drop_only_where_broken_down(theta: Box, count: Box, margin: float) -> Box:
+    """Real merges survive a brief excess. Planning on a drop at the first vehicle too many shuts ramps
+    in vain, so until a cell is well above critical, only the congestion penalty guards it."""
+    point = theta.lower.copy()
+    point[DROP, count.upper <= (1 + margin) * point[CAPACITY] / point[SPEED]] = 1.0
+    return Box(point, point)
 
 
 def terminal_counts(freeway: Freeway, theta: Box, demand: Box, kind: str) -> Array:

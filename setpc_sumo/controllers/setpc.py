@@ -88,7 +88,7 @@ class SetPc:
         if not self.settings.release_spare:
             return plan.rate[0]
         spare = (problem.critical - plan.count.upper[1])[problem.ramp_cell]
-        unprotected = (spare < -0.5) | (problem.theta.lower[ctm.DROP] == 1)[problem.ramp_cell]
+        unprotected = (spare < -0.5) | ~problem.guarded[problem.ramp_cell]
         no_queue = (plan.queue.lower[1:3] < 1e-3).all(axis=0)
         return plan.rate[0] + np.where(no_queue, np.where(unprotected, np.inf, np.maximum(spare, 0.0)), 0.0)
 

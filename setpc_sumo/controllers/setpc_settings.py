@@ -20,6 +20,7 @@ class SetPcSettings(Table):
     caution: Share = 0.0  # 0 plans on the best estimate, 1 on the whole set
     planning_set: Literal["conserving", "paper"] = "conserving"
     critical_scale: Annotated[float, Field(ge=0.5, le=2)] = 1.0  # times the best estimate's critical count
+    breakdown_margin: NonNegative = 0.2  # above critical, before the conserving set plans on a capacity drop
 
     cost: Literal["linear", "zero-inside"] = "linear"  # Theorem 2's, or Theorem 1's
     queue_weight: Positive = 1.0  # a mainline vehicle weighs 1
@@ -29,7 +30,6 @@ class SetPcSettings(Table):
     terminal_queue_veh: NonNegative | None = None  # left out: queues may end anywhere
     terminal: Literal["soft", "hard"] = "soft"
     terminal_penalty: NonNegative = 0.0  # for each vehicle outside a soft terminal set
-    flush_rate_veh_h: Positive | None = None  # for each lane: the fastest that a queue is let into a merge
     storage_share: Ratio = 0.9
     release_spare: bool = True  # where no queue is planned, also admit arrivals beyond the forecast
 

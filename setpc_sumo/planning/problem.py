@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from setpc_sumo.model.box import Array, Box, Indices
-from setpc_sumo.model.ctm import CAPACITY, SPEED
+from setpc_sumo.model.box import Array, Box, Indices, Mask
+from setpc_sumo.model.ctm import CAPACITY, DROP, SPEED
 
 # Plans keep this far under a threshold, so that a solver's rounding cannot drop a cell's capacity.
 MARGIN = 1e-5
@@ -67,6 +67,11 @@ class Problem:
     def critical(self) -> Array:
         """Above this count, some theta in the box drops the cell's capacity."""
         return self.theta.lower[CAPACITY] / self.theta.upper[SPEED]
+
+    @cached_property
+    def guarded(self) -> Mask:
+        """The cells in which a count above critical costs something."""
+        return (self.theta.lower[DROP] < 1) | (self.cost.congestion > 0)
 
     @cached_property
     def rate_floor(self) -> Array:
