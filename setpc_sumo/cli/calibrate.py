@@ -113,6 +113,7 @@ def calibrate(
 ) -> None:
     """Find the initial bounds, from probe runs of a scenario or from detector files."""
     from setpc_sumo.calibration.stations.options import FitOptions
+    from setpc_sumo.experiments.results import check_folder
 
     probing = _names_a_scenario(sources)
     _check_flags(context, probing, has_scenario=scenario is not None)
@@ -128,8 +129,7 @@ def calibrate(
     )
     source = sources[0] if probing else scenario
     out = out or Path("results") / f"calibrate-{Path(source or sources[0]).name.partition('.')[0]}"
-    if out.exists() and not out.is_dir():
-        raise InputError(f"--out {out}: is a file. Give a folder.")
+    check_folder(out, "--out")
     loaded = None
     if source:
         from setpc_sumo.experiments.scenarios import load_scenario

@@ -17,7 +17,7 @@ def report(
     """Make the HTML report, its tables and its figures from stored results."""
     from jinja2 import UndefinedError
 
-    from setpc_sumo.experiments.jobs import check_folder
+    from setpc_sumo.experiments.results import check_folder
     from setpc_sumo.report.page import FORMAT, load_results, write_report
 
     loaded = load_results(results)

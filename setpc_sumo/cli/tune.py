@@ -32,7 +32,7 @@ def tune(
     """Search a controller's settings on training seeds, and write the best into the scenario."""
     from setpc_sumo.experiments import tune as tuning
     from setpc_sumo.experiments import tune_file
-    from setpc_sumo.experiments.jobs import check_folder
+    from setpc_sumo.experiments.results import check_folder
     from setpc_sumo.experiments.scenarios import expand_keys, load_scenario, parse_seeds
 
     out, seed_list = out or default_out(scenario, "tune"), parse_seeds(seeds)

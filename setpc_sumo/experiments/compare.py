@@ -10,7 +10,7 @@ from setpc_sumo.experiments import statistics
 from setpc_sumo.experiments.compare_cases import Case, make_cases
 from setpc_sumo.experiments.compare_results import FORMAT, Comparison, Row, of_case, save_comparison
 from setpc_sumo.experiments.compare_warnings import find_warnings
-from setpc_sumo.experiments.results import read_json
+from setpc_sumo.experiments.results import check_folder, read_json
 from setpc_sumo.experiments.scenarios import load_scenario
 from setpc_sumo.experiments.tune_file import read_tuning_notes
 from setpc_sumo.scenario.loading import Scenario
@@ -38,8 +38,8 @@ def compare(
     scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
     out, names, seeds = Path(out), list(dict.fromkeys(controllers)), many.check_seeds(seeds)
     store = Path(store or out / "runs")
-    many.check_folder(out, "--out")
-    many.check_folder(store, "--store")
+    check_folder(out, "--out")
+    check_folder(store, "--store")
     if not names:
         raise InputError("--controllers: name at least one, as in none,alinea,setpc.")
     tables = scenario.spec.controllers

@@ -173,11 +173,6 @@ def check_run_count(runs: int) -> None:
         raise InputError(f"That makes {runs:,} runs, and the limit is {MAX_RUNS:,}. Use fewer seeds.")
 
 
-def check_folder(folder: Path, flag: str) -> None:
-    if blocking := next((path for path in (folder, *folder.parents) if path.is_file()), None):
-        raise InputError(f"{flag} {folder}: {blocking} is a file. Name a folder.")
-
-
 def seeds_text(seeds: Iterable[int]) -> str:
     """As --seeds takes them, such as `1-5,9`."""
     spans: list[list[int]] = []

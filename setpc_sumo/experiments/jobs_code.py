@@ -120,7 +120,7 @@ def _imports(source: bytes) -> set[tuple[int, str]]:
 
 def _users_code(controller: str) -> tuple[str, bytes]:
     """A hash of the factory's state and source, and the factory in a form that any worker can load."""
-    from numba import cloudpickle  # unlike pickle it takes lambdas and notebook classes, and numba ships it
+    import cloudpickle  # unlike pickle, it takes lambdas and notebook classes
 
     factory, names = registry.find_factory(controller), set()
 

@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, SubElement
 from setpc_sumo.bridge.checks import check_before_start
 from setpc_sumo.bridge.launch import plan_launch
 from setpc_sumo.bridge.network.config import SYNONYMS
-from setpc_sumo.bridge.network.xml import _children, read_root, write_elements, write_xml
+from setpc_sumo.bridge.network.xml import read_root, top_elements, write_elements, write_xml
 from setpc_sumo.errors import InputError
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.scenario.schema import Sumo
@@ -129,7 +129,7 @@ class _Copier:
         return name
 
     def _detached(self, path: Path) -> Iterator[Element]:
-        for top in _children(path):  # an <include> stays one, since its paths start at its own folder
+        for top in top_elements(path):  # an <include> stays one, since its paths start at its own folder
             for element in top.iter():
                 for key in element.attrib.keys() & {"file", "edgesFile", "href", "output", "dest"}:
                     reads = key in ("edgesFile", "href") or (key == "file" and element.tag in _READS_ITS_FILE)

@@ -73,6 +73,11 @@ class RunResult:
         write_json(folder / "summary.json", self.summary)
 
 
+def check_folder(folder: Path, flag: str) -> None:
+    if blocking := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+        raise InputError(f"{flag} {folder}: {blocking} is a file. Name a folder.")
+
+
 def free_place(folder: Path) -> Path:
     """`folder` if it holds no result, else the first partial-N inside it that holds none."""
     places = itertools.chain([folder], (folder / f"partial-{n}" for n in itertools.count(1)))

@@ -13,7 +13,7 @@ from setpc_sumo.errors import InputError, RunError
 from setpc_sumo.experiments.ctm_scenario import ctm_plant
 from setpc_sumo.experiments.interrupts import deferred_interrupts
 from setpc_sumo.experiments.loop import ControlLoop
-from setpc_sumo.experiments.results import RunResult, free_place
+from setpc_sumo.experiments.results import RunResult, check_folder, free_place
 from setpc_sumo.experiments.scenarios import MAX_SEED, load_scenario
 from setpc_sumo.model.signals import Controller, Plant
 from setpc_sumo.scenario.loading import Scenario
@@ -113,8 +113,8 @@ class _Store:
         self.out = out
         self._partial: Path | None = None
         self._checkpoint_s = time.monotonic()
-        if out and (blocking := next((path for path in (out, *out.parents) if path.is_file()), None)):
-            raise InputError(f"--out {out}: {blocking} is a file. Name a folder.")
+        if out:
+            check_folder(out, "--out")
 
     def checkpoint_due(self) -> bool:
         return self.out is not None and time.monotonic() - self._checkpoint_s > CHECKPOINT_EVERY_S

@@ -8,7 +8,7 @@ import numpy as np
 from pandas import DataFrame
 
 from setpc_sumo.controllers.dual_mode import DualModeSettings
-from setpc_sumo.controllers.formulation import formulate
+from setpc_sumo.controllers.formulation import formulate, planning_sets
 from setpc_sumo.controllers.observer_settings import ObserverSettings
 from setpc_sumo.controllers.setpc_settings import MAX_HORIZON_STEPS, SetPcSettings
 from setpc_sumo.estimation.estimator import Estimator
@@ -108,7 +108,9 @@ def _deciding_problem(
         count = Box.point(best[step])
     elif settings.planning_set == "conserving":
         count = Box.point(count.upper)
-    return replace(formulate(freeway, Estimator(freeway), settings), count=count)
+    estimator = Estimator(freeway)
+    _, theta = planning_sets(estimator, settings)  # with every capacity drop, whatever the present counts
+    return replace(formulate(freeway, estimator, settings), count=count, theta=theta)
 
 
 def _shared_objections(
@@ -122,8 +124,6 @@ def _shared_objections(
         if getattr(settings, key) != value
     ]:
         yield f"The controller is not set as the paper's. That takes {', '.join(changes)}."
-    if settings.flush_rate_veh_h is not None:
-        yield "The paper has no flush_rate_veh_h. Leave it out."
     by_loops = len(freeway.stations.ids) and (errors.occupancy.any() or errors.occupancy_share.any())
     if errors.model.any() or errors.area.any() or errors.loop_share or by_loops:
         yield "The bounds allow model or detector error, and the theorems allow none."

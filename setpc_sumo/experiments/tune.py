@@ -12,7 +12,7 @@ import pandas as pd
 from setpc_sumo.controllers import registry
 from setpc_sumo.errors import InputError, RunError
 from setpc_sumo.experiments import jobs as many
-from setpc_sumo.experiments.results import write_csv
+from setpc_sumo.experiments.results import check_folder, write_csv
 from setpc_sumo.experiments.tune_file import read_tuning_notes
 from setpc_sumo.experiments.tune_search import Search, Settings, distributions
 from setpc_sumo.scenario.loading import Scenario
@@ -73,7 +73,7 @@ def tune(
     if not 1 <= trials <= MAX_TRIALS:
         raise InputError(f"--trials {trials}: give a number from 1 to {MAX_TRIALS:,}.")
     many.check_run_count(trials * len(seeds))
-    many.check_folder(store, "--store")
+    check_folder(store, "--store")
     space = distributions(controller, search_space(controller, held))
     search = Search(space, _starts(scenario, controller, space), trials)
     # A proposal ignores the latest few trials, so they can run meanwhile. The number of cores must not decide

@@ -22,7 +22,8 @@ def last_merge(controller, last_flow=500, **settings):
 
 
 @pytest.mark.parametrize(
-    "controller, settings", [("alinea", {}), ("pi-alinea", {"proportional_gain_veh_h": 40})]
+    "controller, settings",
+    [("alinea", {"windup_margin_veh_h": 100}), ("pi-alinea", {"proportional_gain_veh_h": 40})],
 )
 def test_the_count_is_held_at_its_set_point_until_queue_control_takes_over(controller, settings):
     count, queue = last_merge(controller, 250, setpoint_scale=0.85, **settings)

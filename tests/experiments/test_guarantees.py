@@ -46,7 +46,7 @@ def test_theorem_1_covers_the_dual_mode_on_an_invariant_set_only():
         ({"setpc.planning_set": "conserving"}, "planning_set = paper"),
         ({"setpc.terminal": "soft"}, "terminal = hard"),
         ({"setpc.terminal_set": "none"}, "free flow"),
-        ({"setpc.flush_rate_veh_h": 900}, "flush_rate_veh_h"),
+        ({"setpc.critical_scale": 1.05}, "critical_scale = 1"),
         ({"sensing.area_noise_veh": 1}, "detector error"),
         ({"on_ramps.r2.storage_veh": 50}, "storage"),
     ],

@@ -58,7 +58,7 @@ def _with_includes(path: Path, parents: tuple[Path, ...], included: list[Path]) 
         raise InputError(f"{parents[-1]}: its <include> of {path.name} goes in a circle. Remove it.")
     if len(included) > MAX_INCLUDES or len(parents) > MAX_DEPTH:
         raise InputError(f"{parents[0]}: too many <include> elements. Join the files.")
-    for element in _children(path):
+    for element in top_elements(path):
         if element.tag == "include":
             included.append(path.parent / element.get("href", "").replace("\\", "/"))
             yield from _with_includes(included[-1], (*parents, path.resolve()), included)
@@ -66,7 +66,7 @@ def _with_includes(path: Path, parents: tuple[Path, ...], included: list[Path]) 
             yield element
 
 
-def _children(path: Path) -> Iterator[Element]:
+def top_elements(path: Path) -> Iterator[Element]:
     with _opened(path) as source:
         open_elements: list[Element] = []
         for event, element in iterparse(source, events=("start", "end")):

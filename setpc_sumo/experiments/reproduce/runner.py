@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from setpc_sumo.errors import InputError, RunError, suggest
-from setpc_sumo.experiments.jobs import Progress, check_folder, run_queue
+from setpc_sumo.experiments.jobs import Progress, run_queue
 from setpc_sumo.experiments.reproduce.cases import Case, bundled
 from setpc_sumo.experiments.reproduce.catalogue import EXPERIMENTS
 from setpc_sumo.experiments.reproduce.series import findings
-from setpc_sumo.experiments.results import load_result, write_csv, write_json
+from setpc_sumo.experiments.results import check_folder, load_result, write_csv, write_json
 from setpc_sumo.report.paper_figures import save_paper_figure
 
 FORMAT = 1
