@@ -1,14 +1,26 @@
 """The manual's examples run, and its links and settings tables are true."""
 
 import re
+import shlex
+import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from setpc_sumo.controllers.registry import BUILT_IN, find_factory
+from tests.support.commands import cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Appended, so that each example takes seconds. A flag's last value counts.
+SHORTENED = {
+    "run": "--end 60 --no-figures",
+    "compare": "--end 60 --seeds 11 --jobs 1",
+    "tune": "--end 60 --seeds 1 --trials 1 --jobs 1",
+    "calibrate": "--end 420 --seeds 1 --jobs 1",
+    "reproduce": "state-bounds",
+}
 
 
 def blocks(page, language):
@@ -19,6 +31,26 @@ def blocks(page, language):
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
+
+
+def commands(page):
+    """Without what needs a screen or a cluster."""
+    lines = re.findall(r"^setpc-sumo (.*)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    return [shlex.split(re.sub(r"--gui|--scheduler \S+", "", line), comments=True) for line in lines]
+
+
+@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+def test_the_commands_run(page, tmp_path):
+    shutil.copytree(ROOT / "calibration", tmp_path / "calibration")
+    shutil.copytree(ROOT / "networks" / "merge", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "merge.sumocfg").rename(tmp_path / "my.sumocfg")
+    counts = pd.read_csv(ROOT / "calibration" / "example" / "detectors.csv").query("station == 'merge'")
+    counts = {"time": counts["time"], "Q": counts["flow_veh_h"] / 2, "S": counts["speed_kmh"] / 1.609}
+    pd.DataFrame(counts).to_csv(tmp_path / "counts.csv", index=False)
+    for name, *arguments in commands(page):
+        reads_table = any(argument.endswith(".csv") for argument in arguments)
+        done = cli(name, *arguments, *([] if reads_table else SHORTENED.get(name, "").split()), cwd=tmp_path)
+        assert done.returncode == 0, (name, arguments, done.stderr)
 
 
 def test_the_plugin_page_shows_the_example_that_the_tests_run():
