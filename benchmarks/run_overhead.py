@@ -33,17 +33,8 @@ def main(repeats: int) -> None:
             seconds.setdefault("sumo", []).append(timed(sumo_command(name, seed=11))[0])
             for controller in ("none", "alinea", "setpc"):
                 with tempfile.TemporaryDirectory() as out:
-                    arguments = [
-                        "--controller",
-                        controller,
-                        "--seed",
-                        "11",
-                        "--no-figures",
-                        "--json",
-                        "--out",
-                        out,
-                    ]
-                    cpu_s, output = timed([*COMMAND, "run", name, *arguments])
+                    arguments = [f"--controller={controller}", "--seed=11", "--no-figures", "--json"]
+                    cpu_s, output = timed([*COMMAND, "run", name, *arguments, "--out", out])
                 seconds.setdefault(controller, []).append(cpu_s)
         best = {key: min(values) for key, values in seconds.items()}
         print(f"{name}: " + ", ".join(f"{key} {value:.1f} s" for key, value in best.items()))

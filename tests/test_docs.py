@@ -39,7 +39,7 @@ def commands(page):
     return [shlex.split(re.sub(r"--gui|--scheduler \S+", "", line), comments=True) for line in lines]
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_the_commands_run(page, tmp_path):
     shutil.copytree(ROOT / "calibration", tmp_path / "calibration")
     shutil.copytree(ROOT / "networks" / "merge", tmp_path, dirs_exist_ok=True)

@@ -20,6 +20,9 @@ NEAR_STATION_M = 50.0
 FIRST_METRES = 2.0  # where loops lie past a stop line or a diverge
 BEFORE_END_M = 0.5  # vehicles wait 1 m before the end of their lane, so this is past the stop line
 LEAST_APPROACH_M = 300.0  # of mainline before the first merge
+# A moving queue has gaps. Queue control that aimed at a standing one would never reach it, and would leave
+# vehicles waiting unseen beyond the ramp's start.
+MOVING_QUEUE_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -150,6 +153,7 @@ def _on_ramp(ramp: Ramp, cell: str, fleet: Fleet, detectors: DetectorPlan, meter
     for road in ramp.storage[1:]:
         onward_s = min(time_s[after] for after in road.outgoing if after in time_s)
         time_s[road] = onward_s + road.length_m / _speed_m_s(fleet, road)
+    standing_veh = sum(len(road.lanes) * road.length_m for road in storage) / fleet.spacing_m
     return OnRamp(
         id=ramp.id,
         cell=cell,
@@ -163,7 +167,7 @@ def _on_ramp(ramp: Ramp, cell: str, fleet: Fleet, detectors: DetectorPlan, meter
         green_links=ramp.green_links,
         passage_loops=passage,
         area_detectors=detectors.areas(f"{ramp.id}_queue", {road: (0.0, road.length_m) for road in storage}),
-        storage_veh=max(int(sum(len(road.lanes) * road.length_m for road in storage) / fleet.spacing_m), 1),
+        storage_veh=max(int(MOVING_QUEUE_SHARE * standing_veh), 1),
         travel_time_s=min(round(max(time_s.values())), 3600),
     )
 

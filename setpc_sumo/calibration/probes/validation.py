@@ -43,7 +43,8 @@ def closed_loop_outflow(
         [np.pad(a, (lag, 0))[: steps + 1] for a, lag in zip(record.arrivals.T, lags, strict=True)]
     )
     freeway = replace(freeway, ramps=replace(ramps, travel_steps=0 * ramps.travel_steps))
-    count, measured = np.minimum(record.count[0], theta[ctm.JAM]), ~np.isnan(record.area_count).all(axis=0)
+    count = np.minimum(record.count[0], theta[ctm.JAM])
+    measured = np.asarray(~np.isnan(record.area_count).all(axis=0))
     plant = CtmPlant(
         freeway, theta, count, np.zeros(len(ramps.ids)), lambda k: arrivals[:, k + 1], measured, steps
     )

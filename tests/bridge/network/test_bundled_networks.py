@@ -29,7 +29,7 @@ def test_sources_rebuild_the_scenario(name, tmp_path):
     assert (folder / f"{name}.rou.xml").read_text() == (NETWORKS / name / f"{name}.rou.xml").read_text()
     found = initialise(folder / f"{name}.sumocfg", tmp_path / "out", draw_map=False).spec
     shipped = load_scenario(name).spec
-    for key in ("position_m", "edges", "signal", "storage_veh"):
+    for key in ("position_m", "edges", "signal", "travel_time_s"):
         assert [getattr(ramp, key) for ramp in found.on_ramps] == [
             getattr(ramp, key) for ramp in shipped.on_ramps
         ]

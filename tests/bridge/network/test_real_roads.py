@@ -81,7 +81,7 @@ def test_an_existing_signal_is_the_meter(set_up):
     result = set_up("SIGNALLED")
     (ramp,) = result.spec.on_ramps
     assert (ramp.signal, ramp.edges, ramp.merge_edges) == ("M", ["RM"], ["MB"])
-    assert ramp.storage_veh == int(result.survey.network.roads["RM"].length_m / 7.5)
+    assert ramp.storage_veh == int(0.75 * result.survey.network.roads["RM"].length_m / 7.5)
     assert {path.name for path in result.files} == {"scenario.toml", "bounds.toml", "detectors.add.xml"}
 
 

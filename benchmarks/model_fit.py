@@ -1,0 +1,36 @@
+"""The calibrated CTM against SUMO on the bundled scenarios, over seeds that were not fitted.
+
+Run from the project's root: python -m benchmarks.model_fit [SEEDS]
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from statistics import fmean
+from typing import Any
+
+from setpc_sumo import load_scenario, run
+from setpc_sumo.calibration.probes.records import record_of
+from setpc_sumo.calibration.probes.validation import validate
+from setpc_sumo.controllers.registry import find_factory
+from setpc_sumo.experiments.scenarios import parse_seeds
+
+
+def figures(name: str, controller: str, seed: int) -> dict[str, Any]:
+    scenario = load_scenario(name, {"controllers": {}})
+    record = record_of(run(scenario, controller, seed=seed).tables, scenario.freeway, controller != "none", 1)
+    found = validate(record, scenario.freeway, find_factory(controller))
+    closed_loop = found.pop("closed_loop")
+    return found | {f"closed_loop_{key}": value for key, value in closed_loop.items()}
+
+
+def main(seeds: list[int]) -> None:
+    with ProcessPoolExecutor() as pool:
+        for name in ("merge", "four-cell", "corridor"):
+            for controller in ("none", "setpc"):
+                rows = [job.result() for job in [pool.submit(figures, name, controller, s) for s in seeds]]
+                means = ", ".join(f"{key} {fmean(row[key] for row in rows):.2f}" for key in rows[0])
+                print(f"{name}, {controller}: {means}", flush=True)
+
+
+if __name__ == "__main__":
+    main(parse_seeds(sys.argv[1] if sys.argv[1:] else "11-14"))
