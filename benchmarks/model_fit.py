@@ -11,16 +11,13 @@ from typing import Any
 from setpc_sumo import load_scenario, run
 from setpc_sumo.calibration.probes.records import record_of
 from setpc_sumo.calibration.probes.validation import validate
-from setpc_sumo.controllers.registry import find_factory
 from setpc_sumo.experiments.scenarios import parse_seeds
 
 
 def figures(name: str, controller: str, seed: int) -> dict[str, Any]:
     scenario = load_scenario(name, {"controllers": {}})
     record = record_of(run(scenario, controller, seed=seed).tables, scenario.freeway, controller != "none", 1)
-    found = validate(record, scenario.freeway, find_factory(controller))
-    closed_loop = found.pop("closed_loop")
-    return found | {f"closed_loop_{key}": value for key, value in closed_loop.items()}
+    return validate(record, scenario.freeway)
 
 
 def main(seeds: list[int]) -> None:

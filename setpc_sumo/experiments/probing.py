@@ -15,7 +15,6 @@ from setpc_sumo.calibration.probes.records import ProbeRecord, record_of
 from setpc_sumo.calibration.probes.validation import replay, validate
 from setpc_sumo.calibration.result import Calibration
 from setpc_sumo.controllers.probe import Probe
-from setpc_sumo.controllers.registry import find_factory
 from setpc_sumo.errors import RunError
 from setpc_sumo.experiments.results import RunResult, write_json
 from setpc_sumo.experiments.run import Progress, run
@@ -130,7 +129,7 @@ def _validate(
     runs = dict(
         zip(VALIDATED, campaign.run([_Probe(scenario, name, seed) for name in VALIDATED]), strict=True)
     )
-    figures = {name: validate(record, freeway, find_factory(name)) for name, (record, _) in runs.items()}
+    figures = {name: validate(record, freeway) for name, (record, _) in runs.items()}
     sets = {key: runs["setpc"][1].summary[key] for key in ("state_coverage", "state_width_veh")}
     validation = {"format": 1, "seed": seed, **sets, "runs": figures}
     panels = {

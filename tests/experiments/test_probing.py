@@ -18,7 +18,6 @@ def test_probe_runs_find_the_merge_and_its_drop(tmp_path):
     assert 38 < merge["best"]["critical_count_veh"] < 60
     assert "capacity_veh_h" in upstream["unidentified"] and "capacity_veh_h" not in merge["unidentified"]
     assert summary["validation"]["seed"] == 2 and summary["validation"]["state_coverage"] >= 0.99
-    assert summary["validation"]["runs"]["setpc"]["closed_loop"]["geh_max"] < 5
     assert (tmp_path / "validation.png").stat().st_size > 10_000
     scenario = load_scenario("merge", {"bounds": str(tmp_path / "bounds.toml"), "end_s": 60})
     assert run(scenario).summary["fallback_steps"] == 0
