@@ -39,8 +39,8 @@ class Alinea:
     search_space: dict[str, Any] = {
         "source": ["count", "occupancy"],
         "setpoint_scale": (0.75, 1.35),
-        "gain_veh_h": (15.0, 400.0),
-        "period_s": [15.0, 30.0, 60.0],
+        "gain_veh_h": (30.0, 800.0),
+        "period_s": [15.0],  # without a proportional term, a longer period only adds lag
         "windup_margin_veh_h": (100.0, 1000.0),
     }
 
@@ -124,5 +124,6 @@ class PiAlinea(Alinea):
     search_space = {
         **Alinea.search_space,
         "gain_veh_h": (5.0, 200.0),
+        "period_s": [15.0, 30.0, 60.0],
         "proportional_gain_veh_h": (40.0, 1000.0),
     }
