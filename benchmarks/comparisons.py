@@ -22,6 +22,7 @@ OUT = Path("results/comparisons")
 SEEDS, FEW_SEEDS = range(11, 31), range(11, 16)
 BASELINES = ("alinea", "pi-alinea", "hero")
 DELAY, TIME_SPENT, OVERFLOW = "delay_veh_h", "total_time_spent_veh_h", "ramp_overflow_veh_h"
+ENDS = ("difference", "lower", "upper")
 WITHOUT = {
     "the congestion penalty": {"setpc.congestion_penalty": 0},
     "the breakdown margin": {"setpc.breakdown_margin": 0},
@@ -49,7 +50,7 @@ def row(label: str, found: Runs, key: str = DELAY) -> str:
         cells.append(f"{sum(values) / len(values):.{2 if key == OVERFLOW else 1}f}")
         if name != "setpc" and key != OVERFLOW:
             change = paired_difference([summary[key] for summary in found["setpc"]], values)
-            cells[-1] += " ({percent:+.1f}%, {percent_lower:+.1f} to {percent_upper:+.1f})".format(**change)
+            cells[-1] += " ({:+.1f}%, {:+.1f} to {:+.1f})".format(*(change[f"{k}_percent"] for k in ENDS))
     return f"| {label} | {' | '.join(cells)} |"
 
 
