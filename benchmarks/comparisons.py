@@ -14,6 +14,7 @@ from typing import Any
 
 from setpc_sumo import load_scenario
 from setpc_sumo.experiments.compare import compare
+from setpc_sumo.experiments.probing import calibrate_scenario
 from setpc_sumo.experiments.statistics import paired_difference
 from setpc_sumo.scenario.bounds import Interval
 from setpc_sumo.scenario.loading import Scenario
@@ -75,9 +76,10 @@ def robustness() -> Iterator[str]:
     merge, harm = load_scenario("merge"), ("setpc", "none")
     yield row("Wide bounds", runs("wide bounds", _widened(merge, 0.1), ("setpc", "alinea"), SEEDS))
     yield row("70% demand", runs("light", merge, harm, FEW_SEEDS, demand_scales=[0.7]), TIME_SPENT)
-    yield row(
-        "Default vehicle", runs("default vehicle", _default_vehicle(merge), harm, FEW_SEEDS), TIME_SPENT
-    )
+    stale = _default_vehicle(merge)
+    yield row("Default vehicle, old bounds", runs("old bounds", stale, harm, FEW_SEEDS), TIME_SPENT)
+    fresh = replace(stale, bounds=calibrate_scenario(stale, out=OUT).bounds)
+    yield row("Default vehicle, calibrated", runs("new bounds", fresh, harm, FEW_SEEDS), TIME_SPENT)
 
 
 def parts() -> Iterator[str]:
@@ -100,7 +102,6 @@ def _widened(scenario: Scenario, share: float) -> Scenario:
 
 
 def _default_vehicle(merge: Scenario) -> Scenario:
-    """The bounds stay those of the bundled vehicle, as if the user had not calibrated again."""
     folder = shutil.copytree(merge.path.parent, OUT / "default-vehicle-files", dirs_exist_ok=True)
     routes = folder / "merge.rou.xml"
     routes.write_text(re.sub(r'<vType id="car".*?/>', '<vType id="car"/>', routes.read_text()))
