@@ -94,7 +94,7 @@ def test_a_key_follows_what_affects_the_run_and_nothing_else(tmp_path):
 def test_every_module_that_a_run_loads_is_hashed():
     script = """
         import sys, setpc_sumo
-        setpc_sumo.run(setpc_sumo.load_scenario("merge", {"end_s": 60}), "setpc")
+        setpc_sumo.run(setpc_sumo.load_scenario("merge", {"end_s": 60, "controllers": {}}), "setpc")
         print(*(m.__file__ for name, m in sys.modules.items() if name.startswith("setpc_sumo.")), sep="\\n")
     """
     lines = subprocess.check_output([sys.executable, "-c", textwrap.dedent(script)], text=True, timeout=300)
