@@ -10,6 +10,10 @@ from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED, THROUGH, WAVE
 from setpc_sumo.model.freeway import Freeway
 from setpc_sumo.planning.problem import Cost, Problem
 
+# An unmeasured cell's set can reach its jam count while traffic flows freely, and caution toward that bound
+# would shut the ramps. The conserving set looks at most this share of the critical count above the estimate.
+CAUTIOUS_REACH = 0.2
+
 
 def formulate(freeway: Freeway, estimator: Estimator, settings: SetPcSettings) -> Problem:
     ramps, demand = freeway.ramps, estimator.demand
@@ -52,7 +56,8 @@ def planning_sets(estimator: Estimator, settings: SetPcSettings) -> tuple[Box, B
         # cell. One cautious CTM does not: only its capacity and its starting counts are pessimistic.
         lower = upper = estimator.theta
         lower[[CAPACITY, DROP]] = theta.lower[[CAPACITY, DROP]]
-        count = Box(count.upper, count.upper)
+        most = estimator.count + settings.caution * CAUTIOUS_REACH * lower[CAPACITY] / lower[SPEED]
+        count = Box.point(np.minimum(count.upper, most))
     if settings.critical_scale != 1:
         for side in (lower,) if lower is upper else (lower, upper):
             side[SPEED] = np.minimum(side[SPEED] / settings.critical_scale, 1 - upper[WAVE])
