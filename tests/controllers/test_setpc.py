@@ -26,6 +26,14 @@ def test_an_unmeasured_cell_stays_covered_by_a_narrow_set():
     assert result.to_pandas("ramps")["rate_veh_h"].min() < 600
 
 
+def test_caution_does_not_hold_light_traffic_back_where_the_sets_are_wide():
+    blind = {"sensing.unmeasured_cells": ["c1", "c2", "c3"], "sensing.removed_stations": ["s1", "s2", "s4"]}
+    settings = {"setpc.caution": 0.3, "demand_scale": 0.7, "end_s": 900}
+    summary = run(load_scenario("merge", blind | settings), seed=11).summary
+    assert summary["state_width_veh"] > 30
+    assert summary["max_ramp_queue_veh"] <= 5
+
+
 def test_light_traffic_is_left_alone():
     result = run(load_scenario("merge", {"demand_scale": 0.6, "end_s": 900}), seed=11)
     assert result.summary["max_ramp_queue_veh"] <= 3
