@@ -33,3 +33,6 @@ def test_sources_rebuild_the_scenario(name, tmp_path):
         assert [getattr(ramp, key) for ramp in found.on_ramps] == [
             getattr(ramp, key) for ramp in shipped.on_ramps
         ]
+    # The bundled ramps store a whole standing queue, and `init` gives three quarters of one.
+    for ramp, bundled in zip(found.on_ramps, shipped.on_ramps, strict=True):
+        assert int(0.75 * bundled.storage_veh) <= ramp.storage_veh < 0.75 * (bundled.storage_veh + 1)
