@@ -20,7 +20,7 @@ def graph(path):
     }
 
 
-@pytest.mark.parametrize("name", ["four-cell", "corridor"])
+@pytest.mark.parametrize("name", ["four-cell", "corridor", "urban"])
 def test_sources_rebuild_the_scenario(name, tmp_path):
     folder = shutil.copytree(NETWORKS / name, tmp_path / name)
     build_network(folder)

@@ -1,0 +1,26 @@
+<nodes>
+    <node id="start" x="0" y="0"/>
+    <node id="nose1" x="550" y="0"/>
+    <node id="taper1" x="800" y="0"/>
+    <node id="meter1" x="352" y="-45" type="traffic_light"/>
+    <node id="street1" x="234" y="-448"/>
+    <node id="gore1" x="1100" y="0"/>
+    <node id="away1" x="1240" y="-50"/>
+    <node id="nose2" x="1550" y="0"/>
+    <node id="taper2" x="1800" y="0"/>
+    <node id="meter2" x="1352" y="-45" type="traffic_light"/>
+    <node id="street2" x="1218" y="-506"/>
+    <node id="gore2" x="2100" y="0"/>
+    <node id="away2" x="2240" y="-50"/>
+    <node id="nose3" x="2600" y="0"/>
+    <node id="taper3" x="2850" y="0"/>
+    <node id="meter3" x="2402" y="-45" type="traffic_light"/>
+    <node id="street3" x="2245" y="-583"/>
+    <node id="gore3" x="3150" y="0"/>
+    <node id="away3" x="3290" y="-50"/>
+    <node id="nose4" x="3850" y="0"/>
+    <node id="taper4" x="4100" y="0"/>
+    <node id="meter4" x="3652" y="-45" type="traffic_light"/>
+    <node id="street4" x="3557" y="-371"/>
+    <node id="end" x="4500" y="0"/>
+</nodes>
