@@ -1,8 +1,6 @@
 """Starting and always closing SUMO, through libsumo or a TraCI socket. Both give the same interface."""
 
 import contextlib
-import io
-import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,12 +17,14 @@ from setpc_sumo.network.binaries import (
     sumo_binary,
     sumo_help,
 )
+from setpc_sumo.network.programs import connected_sumo
 
 # The `traci` or `libsumo` module, or a traci.Connection.
 Connection = Any
 
 BACKENDS = ("libsumo", "traci")
-_CONNECT_WAIT_S, _CONNECT_TRIES = 0.05, 6000  # a large network takes minutes to load
+# Vehicles that are kept after they arrive would be written into saved states, and twice into routes.
+_AGAINST_KEEPING = ("keep-after-arrival", "save-state", "vehroute-output.write-unfinished")
 
 
 def is_sumo_error(error: BaseException) -> bool:
@@ -61,8 +61,7 @@ def running_sumo(launch: Launch, backend: str, gui: bool = False) -> Iterator[Ru
         check_version(manual)
         can_keep = "--keep-after-arrival" in manual
     users = launch.config.options | launch.options
-    # Vehicles that are kept would be written into saved states.
-    keeps = can_keep and not any(name.startswith(("keep-after-arrival", "save-state")) for name in users)
+    keeps = can_keep and not any(name.startswith(_AGAINST_KEEPING) for name in users)
     with tempfile.TemporaryDirectory(prefix="setpc-sumo-", ignore_cleanup_errors=True) as scratch:
         log = SumoLog(Path(scratch), launch)
         defaults = log.options | ({"keep-after-arrival": str(launch.step_length_s)} if keeps else {})
@@ -70,11 +69,11 @@ def running_sumo(launch: Launch, backend: str, gui: bool = False) -> Iterator[Ru
             if backend == "libsumo":
                 started = _libsumo(launch.arguments(Path(scratch), defaults), log)
             else:
-                port = _free_port()
-                options = launch.options | {"remote-port": str(port), "num-clients": "1"}
-                started = _traci(
-                    replace(launch, options=options).arguments(Path(scratch), defaults), port, gui, log
-                )
+                options = launch.options | {"num-clients": "1"}
+                options.pop("remote-port", None)  # a free one is chosen
+                arguments = replace(launch, options=options).arguments(Path(scratch), defaults)
+                command = [sumo_binary("sumo-gui" if gui else "sumo"), *arguments]
+                started = connected_sumo(command, log.console, lambda: _refusal(log.errors()))
             with started as connection:
                 yield RunningSumo(connection, keeps, log)
         finally:
@@ -108,39 +107,3 @@ def _libsumo(arguments: Sequence[str], log: SumoLog) -> Iterator[Connection]:
     finally:
         with contextlib.suppress(libsumo.TraCIException, libsumo.FatalTraCIError):
             libsumo.close()
-
-
-def _free_port() -> int:
-    from sumolib.miscutils import getFreeSocketPort
-
-    return getFreeSocketPort()
-
-
-@contextlib.contextmanager
-def _traci(arguments: Sequence[str], port: int, gui: bool, log: SumoLog) -> Iterator[Connection]:
-    import traci
-
-    command = [sumo_binary("sumo-gui" if gui else "sumo"), *arguments]
-    with log.console.open("ab") as console:
-        # Its own session keeps Ctrl-C from ending SUMO before the results have been read from it.
-        process = subprocess.Popen(command, stdout=console, stderr=console, start_new_session=True)
-    connection = None
-    try:
-        try:
-            with contextlib.redirect_stdout(io.StringIO()):  # traci prints every retry
-                connection = traci.connect(port, _CONNECT_TRIES, "127.0.0.1", process, _CONNECT_WAIT_S)
-                connection.getVersion()  # SUMO listens before it loads, and answers only after
-        except Exception as error:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(2)
-            connection = None
-            raise _refusal(log.errors()) from error
-        yield connection
-    finally:
-        if connection is not None:
-            with contextlib.suppress(Exception):
-                connection.close(wait=False)
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(10)  # it writes its outputs now
-        process.kill()
-        process.wait()

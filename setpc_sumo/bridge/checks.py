@@ -8,6 +8,7 @@ from setpc_sumo.bridge.backend import Connection
 from setpc_sumo.bridge.launch import Launch, sumo_table
 from setpc_sumo.errors import InputError, suggest
 from setpc_sumo.network.binaries import check_version
+from setpc_sumo.network.demand import NO_TRAFFIC_ADVICE, holds_traffic
 from setpc_sumo.network.xml import iter_elements
 from setpc_sumo.scenario.loading import Scenario
 
@@ -29,6 +30,11 @@ def check_before_start(scenario: Scenario, launch: Launch) -> None:
         raise InputError(
             f"The end, {launch.end_s:g} s, is not after the begin time of {launch.config.path}, "
             f"{launch.config.begin_s:g} s. Give --end on the simulation's clock."
+        )
+    has_demand = launch.route_files or "load-state" in launch.config.options | launch.options
+    if not (has_demand or any(map(holds_traffic, launch.additional_files))):
+        raise InputError(
+            f"{launch.config.path}: there is no traffic, since it names no routes. {NO_TRAFFIC_ADVICE}"
         )
     inventory = _read_inventory(launch)
     _check_ids(scenario, inventory)
@@ -83,7 +89,7 @@ def _check_ids(scenario: Scenario, inventory: Inventory) -> None:
                 )
     for ramp in scenario.spec.on_ramps:
         place = f"{scenario.path}: on_ramps.{ramp.id}"
-        needed = ("signal", "links", "passage_loops", "area_detectors") if ramp.metered else ()
+        needed = ("signal", "links", "passage_loops") if ramp.metered else ()
         if missing := [key for key in needed if not getattr(ramp, key)]:
             raise InputError(f"{place}: a metered ramp needs `{missing[0]}`. Add it, or set metered = false.")
         links = inventory.signals.get(ramp.signal or "", 0)

@@ -14,6 +14,7 @@ from pathlib import Path
 from setpc_sumo.errors import InputError
 from setpc_sumo.network.binaries import sumo_binary
 from setpc_sumo.network.config import SumoConfig, is_true, parse_arguments, read_config, time_option
+from setpc_sumo.network.demand import open_flow_begins_s
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.scenario.schema import Sumo
 
@@ -24,6 +25,7 @@ class Launch:
 
     config: SumoConfig
     net_file: Path
+    route_files: tuple[Path, ...]
     additional_files: tuple[Path, ...]
     step_length_s: float
     end_s: float | None
@@ -66,7 +68,7 @@ def plan_launch(scenario: Scenario, seed: int | None, extra: Sequence[str] = (),
         given["scale"] = str(scenario.spec.demand_scale * _scale(config.options | given))
     net_file = scenario.file(sumo.net) if sumo.net else config.net_file
     # On SUMO's command line, -a replaces the config's files. Users mean to add to them.
-    theirs = [Path(name).resolve() for name in given.pop("additional-files", "").split(",") if name]
+    theirs = _paths(given.pop("additional-files", ""))
     ours = [scenario.file(name).resolve() for name in sumo.additional]
     additional = tuple(dict.fromkeys([*config.additional_files, *ours, *theirs]))
 
@@ -80,12 +82,37 @@ def plan_launch(scenario: Scenario, seed: int | None, extra: Sequence[str] = (),
         ["no-step-log", "no-warnings", *(["start", "quit-on-end"] if gui else [])], "true"
     )
     end_s = time_option(given, "end", "--") if "end" in given else scenario.spec.end_s or config.end_s
-    given.pop("end", None)  # the control loop ends the run: SUMO's --end rejects flows that begin later
+    given.pop("end", None)
+    routes = _paths(given["route-files"]) if "route-files" in given else config.route_files
+    # The control loop ends the run. But SUMO's own end is also that of every flow which states none, and
+    # SUMO refuses such a flow if it begins later.
+    if end_s is not None and end_s < 0:
+        end_s, given["end"] = None, "-1"
+    elif end_s is not None and not _has_later_flow(routes, additional, end_s, config.options | given):
+        given["end"] = str(end_s)
     # With a port, SUMO would wait there for a client that never comes. traci.start gives its own.
     options |= given | ({"remote-port": "0"} if "remote-port" in config.options | given else {})
     step_length_s = time_option(given, "step-length", "--", config.step_length_s)
     files = {name: paths for name, paths in files.items() if paths}
-    return Launch(config, net_file, additional, step_length_s, end_s, files, options)
+    return Launch(config, net_file, routes, additional, step_length_s, end_s, files, options)
+
+
+def _paths(names: str) -> tuple[Path, ...]:
+    return tuple(Path(name).resolve() for name in names.split(",") if name)
+
+
+def _has_later_flow(
+    routes: Sequence[Path], additional: Sequence[Path], end_s: float, options: Mapping[str, str]
+) -> bool:
+    """Tell whether SUMO would come to read a flow that states no end, and begins after `end_s`."""
+    ahead_s = time_option(options, "route-steps", "--", 200.0)  # how far SUMO reads ahead in route files
+    read_until_s = end_s + 2 * ahead_s if ahead_s > 0 else math.inf
+    return any(
+        begin_s > end_s
+        for paths, until_s in ((routes, read_until_s), (additional, math.inf))
+        for path in paths
+        for begin_s in open_flow_begins_s(path, until_s)
+    )
 
 
 def short_command(launch: Launch, gui: bool) -> list[str]:

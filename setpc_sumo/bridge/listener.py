@@ -46,13 +46,26 @@ class StepHook(StepListener):
 
 
 class SimulationMark:
-    """Tells whether `load` has replaced the simulation, by a parameter that it leaves on one edge."""
+    """Tells whether the simulation is still the same. TraCI announces neither `load` nor `loadState`."""
 
     def __init__(self, connection: Connection, edge: str) -> None:
+        self._loops, self._step_length_s = connection.inductionloop, connection.simulation.getDeltaT()
+        self._loop_ids = self._loops.getIDList()
         self._edges, self._edge, self._key = connection.edge, edge, f"setpc-sumo.{uuid.uuid4().hex}"
         self._edges.setParameter(edge, self._key, "attached")
 
+    def state_was_just_loaded(self) -> bool:
+        """Tell whether `loadState` came just before the last step, even if it left the clock as it was.
+
+        It restarts every loop's time since its last vehicle, on those too that no vehicle has crossed since.
+        """
+        loops, names = self._loops, self._loop_ids
+        return all(loops.getTimeSinceDetection(name) < 1.001 * self._step_length_s for name in names) and any(
+            not loops.getVehicleData(name) for name in names
+        )
+
     def is_there(self) -> bool:
+        """Tell whether the parameter that was left on one edge is still there. `load` removes it."""
         try:
             return bool(self._edges.getParameter(self._edge, self._key))
         except Exception as error:  # the new network has no such edge

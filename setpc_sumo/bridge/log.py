@@ -26,7 +26,8 @@ class SumoLog:
         )
         self.options = {"verbose": "false", "print-options": "false"}
         users = launch.config.options | launch.options
-        if not users.keys() & {"output-prefix", "output-suffix"}:  # they would move the file
+        # A prefix or a suffix would move the file, and SUMO aborts if it has to write messages as Parquet.
+        if not users.keys() & {"output-prefix", "output-suffix"} and users.get("output.format") != "parquet":
             ours = {"log": str(self._file), "error-log": str(self._file)}  # the second takes the warnings
             ours["aggregate-warnings"] = str(MAX_WARNINGS_OF_A_KIND)
             self.options |= {name: value for name, value in ours.items() if name not in users}

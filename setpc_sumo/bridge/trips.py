@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -9,10 +10,16 @@ from setpc_sumo.bridge.backend import Connection, is_sumo_error
 from setpc_sumo.bridge.incidents import Incidents, statistic
 from setpc_sumo.bridge.vehicles import read_time_losses
 from setpc_sumo.network.config import parse_time
-from setpc_sumo.scenario.schema import ScenarioSpec
+from setpc_sumo.scenario.schema import OnRamp, ScenarioSpec
 
 # The origins besides the on-ramps. A trip from elsewhere never joins the corridor.
 MAINLINE, ELSEWHERE = "mainline", "elsewhere"
+SAMPLED_SPACINGS = 100
+
+
+def origin_name(ramp: OnRamp) -> str:
+    """Return the name under which a ramp's trips are booked: its id, unless that names another origin."""
+    return f"{ramp.id} (on-ramp)" if ramp.id in (MAINLINE, ELSEWHERE) else ramp.id
 
 
 class Trip(NamedTuple):
@@ -40,14 +47,16 @@ class TripLedger:
     ) -> None:
         self._connection, self._follows = connection, follows_vehicles
         self._simulation, self._vehicle = connection.simulation, connection.vehicle
-        self._origin_of = {edge: ramp.id for ramp in spec.on_ramps for edge in ramp.merge_edges}
-        self._origin_of |= {edge: ramp.id for ramp in spec.on_ramps for edge in ramp.edges}
+        self._origin_of = {edge: origin_name(ramp) for ramp in spec.on_ramps for edge in ramp.merge_edges}
+        self._origin_of |= {edge: origin_name(ramp) for ramp in spec.on_ramps for edge in ramp.edges}
         self._origin_of |= dict.fromkeys(mainline, MAINLINE)
         self.running: dict[str, Trip] = {}
         self.waiting: dict[str, Trip] = {}  # due, but not yet inserted; as of the last step or `totals`
         self.arrived = 0
+        # The road that each of an origin's first vehicles takes up in a standing queue.
+        self.spacings_m: dict[str, list[float]] = defaultdict(list)
         self._spent_s = 0.0
-        self._delay_s = dict.fromkeys([MAINLINE, *(ramp.id for ramp in spec.on_ramps)], 0.0)
+        self._delay_s = dict.fromkeys([MAINLINE, *map(origin_name, spec.on_ramps)], 0.0)
         self._loss_s: dict[str, float] = {}
         self._earlier_loss_s: dict[str, float] = {}
         self._incidents = Incidents(connection)
@@ -136,6 +145,8 @@ class TripLedger:
             if name in self.running and self.running[name] != trip:  # removed, and added again under its id
                 self._finish(name, trip.departed_s, self._loss_s.get(name, 0.0))
             self.running[name] = trip
+            if len(spacings_m := self.spacings_m[trip.origin]) < SAMPLED_SPACINGS:
+                spacings_m.append(self._vehicle.getLength(name) + self._vehicle.getMinGap(name))
             departed.append(name)
         return departed
 

@@ -1,10 +1,12 @@
 """Finding SUMO's programs, and explaining why they will not start."""
 
+import contextlib
 import functools
 import os
 import re
 import shutil
 import subprocess
+from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,6 +19,12 @@ _SYSTEM_PACKAGES = {
     "libXext.so": ("libxext6", "libXext"),
     "libXrender.so": ("libxrender1", "libXrender"),
     "libatomic.so": ("libatomic1", "libatomic"),
+}
+
+# Each of these packages brings a simulator of its own.
+_PACKAGES = {
+    "eclipse-sumo": "a run with --gui or --backend traci",
+    "libsumo": "a run with libsumo, the default,",
 }
 
 OLDEST_VERSION = (1, 18)  # older ones cannot tell how long a vehicle waited to depart
@@ -64,12 +72,35 @@ def sumo_help(program: str) -> str:
 
 def check_version(description: str) -> None:
     """Refuse a SUMO that is too old. `description` starts with its name and version, as in `SUMO 1.15.0`."""
-    match = re.search(r"(\d+)[._](\d+)[._]\d+", description.partition("\n")[0])
-    if match and (int(match[1]), int(match[2])) < OLDEST_VERSION:
+    release = _release(description)
+    if release and tuple(map(int, release.split("."))) < OLDEST_VERSION:
         raise RunError(
-            f"SUMO {match[0]} is too old: setpc-sumo needs {OLDEST_VERSION[0]}.{OLDEST_VERSION[1]} or later. "
+            f"SUMO {release} is too old: setpc-sumo needs {OLDEST_VERSION[0]}.{OLDEST_VERSION[1]} or later. "
             "Unset SUMO_HOME to use the SUMO that was installed with setpc-sumo, or upgrade yours."
         )
+
+
+def version_warnings(running: str) -> list[str]:
+    """Say so if a run with another back end would use another version of SUMO than the one `running`."""
+    home = own_sumo_home()
+    # With a SUMO of the user's own, libsumo runs only if it is asked for.
+    others = {"a run with the SUMO in SUMO_HOME": sumo_help(sumo_binary("sumo"))} if home else {}
+    for package, use in () if home else _PACKAGES.items():
+        with contextlib.suppress(PackageNotFoundError):
+            others[use] = version(package)
+    advice = "Use --backend traci." if home else "Install the same version of eclipse-sumo and libsumo."
+    ours = _release(running)
+    return [
+        f"This run used SUMO {ours}, but {use} would use {other}, so their results can differ. {advice}"
+        for use, description in others.items()
+        if ours and (other := _release(description)) and other != ours
+    ]
+
+
+def _release(description: str) -> str | None:
+    """Return the version in the first line of a description, such as `1.28.0`."""
+    match = re.search(r"\d+[._]\d+[._]\d+", description.partition("\n")[0])
+    return match[0].replace("_", ".") if match else None
 
 
 def missing_library_advice(loader_message: str) -> str | None:

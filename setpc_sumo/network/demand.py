@@ -2,11 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from xml.etree.ElementTree import Element
 
+from setpc_sumo.errors import InputError
 from setpc_sumo.network.config import parse_time
+from setpc_sumo.network.xml import iter_elements
 
 VEHICLE_TAGS = ("vehicle", "trip", "flow")
+_FLOW_TAGS = ("flow", "personFlow", "containerFlow")
+NO_TRAFFIC_ADVICE = (
+    "Name your routes in a .sumocfg, and give that to setpc-sumo. To make routes from loop counts, follow "
+    '"No demand yet" in docs/your-network.md. For a first try, SUMO\'s randomTrips.py makes random ones.'
+)
 STOPPING_PLACES = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingStation")
 # With these values of departPos, SUMO picks a place anywhere along the first edge.
 ANYWHERE = ("free", "random", "random_free", "random_location", "last")
@@ -48,6 +56,23 @@ def vehicle_count(element: Element) -> float:
             return per_second * 3600
         return per_second * (parse_time(element.attrib["end"]) - parse_time(element.get("begin", "0")))
     return 0.0
+
+
+def open_flow_begins_s(path: Path, until_s: float) -> Iterator[float]:
+    """Yield the begin of each flow that states no end, until a single vehicle departs after `until_s`."""
+    with suppress(InputError):  # SUMO itself reports a broken file
+        for top in iter_elements(path):
+            with suppress(ValueError):  # a word, such as "triggered"
+                if parse_time(top.get("depart", "0")) > until_s:
+                    return
+                if top.tag in _FLOW_TAGS and "end" not in top.attrib:
+                    yield parse_time(top.get("begin", "0"))
+
+
+def holds_traffic(path: Path) -> bool:
+    """Tell whether a route or additional file has anything that can put a vehicle on the road."""
+    sources = {*VEHICLE_TAGS, "person", "personFlow", "calibrator"}
+    return any(element.tag in sources for top in iter_elements(path) for element in top.iter())
 
 
 class DemandIndex:

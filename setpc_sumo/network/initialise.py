@@ -9,6 +9,7 @@ from typing import Any
 
 from setpc_sumo.errors import InputError
 from setpc_sumo.network.config import SumoConfig, read_config
+from setpc_sumo.network.demand import NO_TRAFFIC_ADVICE, holds_traffic
 from setpc_sumo.network.detectors import DetectorPlan
 from setpc_sumo.network.fleet import read_fleet
 from setpc_sumo.network.folder import publish
@@ -89,6 +90,7 @@ def initialise(
     config = _config_of(source)
     net_file = config.net_file if config else source.resolve()
     fleet, additional = read_fleet(config), config.additional_files if config else ()
+    demand_files = (*config.route_files, *config.additional_files) if config else ()
     with tempfile.TemporaryDirectory(prefix="setpc-sumo-") as scratch:
         staging = Path(scratch)
         survey = survey_network(
@@ -105,6 +107,8 @@ def initialise(
         spec = ScenarioSpec(format=1, name=name, bounds=BOUNDS, sumo=sumo, **vars(layout))
         if config and "load-state" in config.options:
             spec = spec.model_copy(update={"starts_empty": False})
+        if spec.starts_empty and not any(map(holds_traffic, demand_files)):
+            notes.append(f"There is no traffic yet, so nothing can run. {NO_TRAFFIC_ADVICE}")
         notes += layout_notes(spec, survey, fleet, detectors)
         (staging / SCENARIO).write_text(scenario_text(spec), encoding="utf-8")
         write_bounds(first_bounds(survey.corridor, spec.cells, survey.ramps, fleet), staging / BOUNDS)
@@ -113,8 +117,7 @@ def initialise(
             from setpc_sumo.network import drawing  # matplotlib is slow to load
 
             drawing.draw_map(survey.network, survey.corridor, spec, staging / MAP)
-        inputs = [source, net_file, *((*config.route_files, *config.additional_files) if config else ())]
-        files = publish(staging, out, inputs, force)
+        files = publish(staging, out, [source, net_file, *demand_files], force)
     return InitResult(out / SCENARIO, spec, survey, detectors.reused, files, notes)
 
 
@@ -137,12 +140,6 @@ def _sumo_table(
     if config is None:
         net_name = METERED_NET if survey.new_signals else _relative(net_file, out)
         write_config({"net-file": escaped(net_name)}, staging / OWN_CONFIG)
-        advice = (
-            "Routes over a split edge need adjusting, so run init on a .sumocfg that names yours."
-            if survey.splits
-            else f'Add <route-files value="..."/> to {out / OWN_CONFIG}.'
-        )
-        notes.append(f"A network has no traffic. {advice}")
     elif survey.splits:
         notes += write_adjusted_config(
             config, survey.original, METERED_NET, survey.splits, staging / OWN_CONFIG

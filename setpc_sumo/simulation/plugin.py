@@ -105,7 +105,10 @@ class Attachment:
         before_s, now_s = plant.time_s, simulation.getTime()
         same_simulation = self._episode.mark.is_there()
         if same_simulation and abs(now_s - before_s - plant.step_length_s) < _SAME_TIME_S:
-            self._episode.step(now_s)
+            if self._episode.mark.state_was_just_loaded():
+                self._begin_episode()
+            else:
+                self._episode.step(now_s)
         elif now_s <= parse_time(simulation.getOption("begin")):
             return  # over a socket, the first steps after a `load` with a later begin do nothing
         elif same_simulation and target_s and abs(now_s - before_s) < _SAME_TIME_S:

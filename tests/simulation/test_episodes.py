@@ -88,6 +88,15 @@ def test_a_state_that_was_saved_while_metering_begins_a_new_episode(sumo, road, 
     assert is_given_back(sumo)
 
 
+def test_a_state_of_the_present_time_begins_a_new_episode(sumo, road, tmp_path):
+    metering = attach(sumo, road, Steady(300))
+    drive(sumo, 30)
+    sumo.simulation.saveState(str(tmp_path / "state.xml"))
+    sumo.simulation.loadState(str(tmp_path / "state.xml"))
+    drive(sumo, 20)
+    assert [result.summary["simulated_s"] for result in metering.results()] == [30, 20]
+
+
 def test_steps_that_do_nothing_and_the_users_subscriptions_change_nothing(sumo, road):
     def episode(disturbed):
         sumo.load(sumo_command(road, seed=1)[1:])
