@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.calibration_coverage import outcomes, summarise
+from setpc_sumo.calibration.readers.options import ReadOptions
 from setpc_sumo.calibration.stations.calibrate import calibrate_files
 from setpc_sumo.calibration.stations.options import FitOptions
 from setpc_sumo.calibration.stations.spread import across_days
@@ -80,6 +81,35 @@ def test_a_station_that_never_congests_keeps_priors(tmp_path):
     assert {"capacity_veh_h", "wave_speed_kmh", "jam_density_veh_km"} < set(cell.unidentified)
     assert 2600 < cell.capacity_veh_h.lower < 3000
     assert "only a lower bound on capacity" in " ".join(result.bounds.notes)
+
+
+@pytest.mark.parametrize(("hour", "speed_kmh", "lanes"), [(5, 30, 2), (8, 55, 2), (21, 45, 2), (2, 30, None)])
+def test_slow_spells_in_light_traffic_are_no_evidence_of_capacity(tmp_path, hour, speed_kmh, lanes):
+    table = readings(densest=13)[["time", "flow_veh_h", "speed_kmh"]]
+    table.loc[table["time"].dt.hour == hour, "speed_kmh"] *= speed_kmh / 100
+    table.to_csv(path := tmp_path / "station.csv", index=False)
+    reading = ReadOptions(units={"flow": "veh/h"}, lanes=lanes)
+    (cell,) = calibrate_files([path], reading).bounds.cells
+    assert {"capacity_veh_h", "wave_speed_kmh", "jam_density_veh_km"} < set(cell.unidentified)
+    assert cell.capacity_veh_h.lower == pytest.approx(1300, rel=0.05)
+
+
+def test_an_incident_in_light_traffic_does_not_lower_capacity(tmp_path):
+    days = [readings(3), readings(3, densest=20).assign(time=lambda day: day["time"] + pd.Timedelta("3D"))]
+    days[1].loc[days[1]["time"].dt.hour == 12, "speed_kmh"] /= 4
+    (cell,) = calibrate(tmp_path, pd.concat(days).iloc[:, :3], lanes=LANES).bounds.cells
+    assert 3600 < cell.capacity_veh_h.lower < 4000 < cell.capacity_veh_h.upper < 4500
+
+
+def test_rows_without_times_are_averaged_over_the_given_interval_if_they_are_in_order(tmp_path):
+    def capacity(table, **reading):
+        table.to_csv(tmp_path / "lane.csv", index=False)
+        return calibrate_files([tmp_path / "lane.csv"], ReadOptions(**reading)).bounds.cells[0].capacity_veh_h
+
+    timed = readings(1).iloc[:, :3].assign(time=pd.date_range("2025-03-03", periods=288, freq="1min"))
+    bare = timed.drop(columns="time")
+    assert capacity(bare, interval_s=60) == capacity(timed) != capacity(bare)
+    assert capacity(bare.sample(frac=1, random_state=1), interval_s=60) == capacity(bare)
 
 
 def test_faulty_rows_are_dropped_and_counted(tmp_path):

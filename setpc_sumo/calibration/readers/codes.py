@@ -3,11 +3,13 @@
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 
 from setpc_sumo.calibration.readers.account import Account, Column
 from setpc_sumo.calibration.readers.names import MEASURES
 from setpc_sumo.calibration.readers.table import Table
-from setpc_sumo.calibration.readers.vocabulary import FAULTY, has, words_of
+from setpc_sumo.calibration.readers.values import numbers
+from setpc_sumo.calibration.readers.vocabulary import FAULTY, QUALITY, has, words_of
 from setpc_sumo.model.box import Array
 
 # All nines, or the largest value of a byte or a word. With these, less evidence is needed.
@@ -34,21 +36,27 @@ def blank_codes(column: Column, values: Array, account: Account) -> None:
         account.no_value.setdefault(column.name, Counter()).update(dict(found.most_common(10)))
 
 
-def blank_faulty_rows(table: Table, account: Account) -> None:
-    """Replace the measures with NaN in the rows that a column calls "error", "invalid" or the like."""
-    for column in (column for column in account.with_role(None) if column in table.labels):
-        labels = table.labels[column]
-        faulty = np.array([has(f"^(?:{FAULTY})$", words_of(name)) for name in labels.names[:MAX_STATUSES]])
-        if len(labels.names) <= MAX_STATUSES and faulty.any() and not faulty.all():
+def blank_faulty_rows(table: Table, decimal: str, account: Account) -> None:
+    """Replace the measures with NaN in the rows that have a fault flag set, or are called "error" or so."""
+    for column in (column for column in account.with_role(None, "faulty") if column in table.labels):
+        labels, flag = table.labels[column], account.options.flag
+        is_status = len(labels.names) <= MAX_STATUSES
+        faulty = np.array([is_status and has(f"^(?:{FAULTY})$", words_of(name)) for name in labels.names])
+        if column.role == "faulty":
+            faulty |= np.abs(numbers(pd.Series(labels.names, dtype=object), decimal, column)) > 0
+        if faulty.any() and (column.role or not faulty.all()):
             rows = faulty[labels.codes]
             for measure in account.with_role(*MEASURES):
                 table.values[measure][rows] = np.nan
-            column.role, column.basis = "status", "values"
+            column.role, column.basis = "status", column.basis if column.role else "values"
             account.used.add(column)
             account.note(
                 f"{rows.sum():,} rows that '{column.name}' marks as faulty were taken as missing. To keep "
-                f"them, add {account.options.flag('ignore', column.handle)}."
+                f"them, add {flag('ignore', column.handle)}."
             )
+        elif len(labels.names) > 1 and not column.chosen and has(QUALITY, words_of(column.name)):
+            choice = flag("where", f"{column.handle}=VALUE")
+            account.note(f"the codes in '{column.name}' are not known. To keep the good rows, add {choice}.")
 
 
 def _spikes(column: Column, distinct: Array, counts: np.ndarray) -> np.ndarray:

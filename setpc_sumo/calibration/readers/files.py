@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from setpc_sumo.calibration.readers.account import Account
 from setpc_sumo.calibration.readers.joining import join_detectors
 from setpc_sumo.calibration.readers.layout import NoTable
+from setpc_sumo.calibration.readers.matrix import as_long_table
 from setpc_sumo.calibration.readers.options import DAY_S, ReadOptions
 from setpc_sumo.calibration.readers.reading import read_table
 from setpc_sumo.calibration.readers.records import Detector
@@ -26,7 +27,7 @@ def read_detector_files(paths: Sequence[Path], options: ReadOptions) -> tuple[li
     detectors: list[Detector] = []
     runs = Counter[tuple[str, str]]()
     for path in paths:
-        for detector in _read_file(path, options.for_file(path, paths)):
+        for detector in _read_file(path, options.for_file(path, paths), alone=len(paths) == 1):
             if detector.sumo_type and "time" in detector.readings:
                 run = (detector.id, detector.sumo_type)
                 detector.readings["time"] = detector.readings["time"] + RUN_S * runs[run]
@@ -51,18 +52,18 @@ def _converter(path: Path) -> Callable[[Path, Path], dict[str, Path]] | None:
         return xml_as_csv if text.read(4096).lstrip().startswith("<") else None
 
 
-def _read_file(path: Path, options: ReadOptions) -> list[Detector]:
+def _read_file(path: Path, options: ReadOptions, *, alone: bool) -> list[Detector]:
     name = re.sub(r"(\.(csv|tsv|txt|dat|xlsx|parquet|gz))+$", "", path.name, flags=re.IGNORECASE) or "station"
     name, source = (text.encode(errors="replace").decode() for text in (name, str(path)))
-    if (convert := _converter(path)) is None:
-        return read_table(path, name, Account(source, options))
     tables, problems = {}, []
     with TemporaryDirectory() as folder:
-        files = convert(path, Path(folder))
+        files = convert(path, Path(folder)) if (convert := _converter(path)) else {"": path}
+        scratch, alone = Path(folder) / "long.txt", alone and len(files) == 1
         for title, file in files.items():
             account = Account(f"{source}, '{title}'" if len(files) > 1 else source, options)
             try:
-                tables[title] = read_table(file, name, account)
+                table = as_long_table(file, [title, name], scratch, account, alone=alone)
+                tables[title] = read_table(table, name, account)
             except InputError as problem:
                 # Only a sheet of readings has a say. PeMS adds one that describes the report in words.
                 problems.append(problem if account.has_readings else NoTable(problem))
@@ -82,10 +83,7 @@ def _read_file(path: Path, options: ReadOptions) -> list[Detector]:
 
 
 def _has_numbers(detectors: list[Detector]) -> bool:
-    return any(
-        not detector.readings or any((array > 0).any() for array in detector.readings.values())
-        for detector in detectors
-    )
+    return any(not d.readings or any((own > 0).any() for own in d.readings.values()) for d in detectors)
 
 
 def _check_shared_flags(accounts: list[Account]) -> None:

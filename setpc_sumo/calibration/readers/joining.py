@@ -5,11 +5,12 @@ from collections import Counter
 from dataclasses import replace
 
 from setpc_sumo.calibration.readers.intervals import interval_of, on_common_times
-from setpc_sumo.calibration.readers.records import MAX_DETECTORS, Detector, concatenate
+from setpc_sumo.calibration.readers.quantities import name_alike, side_by_side
+from setpc_sumo.calibration.readers.records import MAX_DETECTORS, Detector
 from setpc_sumo.calibration.readers.sums import add_up
 from setpc_sumo.errors import InputError
 
-_FACTS = ("kind", "lanes", "road", "position_m", "postmile", "length_m")
+_FACTS = ("kind", "lanes", "road", "position_m", "postmile", "length_m", "lanes_counted")
 
 
 def join_detectors(parts: list[Detector]) -> list[Detector]:
@@ -20,6 +21,7 @@ def join_detectors(parts: list[Detector]) -> list[Detector]:
         listed.setdefault(
             loop.station or "", replace(loop, station=None, lane=None, lanes=loops[loop.station])
         )
+    name_alike(parts)
     by_id: dict[str, list[Detector]] = {}
     for part in (_identified(part, listed) for part in parts if part.readings):
         by_id.setdefault(part.id, []).append(part)
@@ -85,10 +87,9 @@ def _by_road(station: str, parts: list[Detector]) -> dict[str, list[Detector]]:
 
 
 def _joined(name: str, parts: list[Detector], metadata: Detector | None) -> Detector:
-    first = parts[0]
-    if other := next(
-        (p for p in parts if (p.per_lane, p.sumo_type) != (first.per_lane, first.sumo_type)), None
-    ):
+    first, per_lane = parts[0], frozenset().union(*(part.per_lane for part in parts))
+    unlike = (p for p in parts if p.sumo_type != first.sumo_type or p.per_lane != per_lane & {*p.readings})
+    if other := next(unlike, None):
         raise InputError(
             f"{other.source}: gives '{name}' in another form than {first.source} does, such as for each "
             "lane and for all lanes. Calibrate them apart."
@@ -101,14 +102,16 @@ def _joined(name: str, parts: list[Detector], metadata: Detector | None) -> Dete
             f"{parts[-1].source}: has single lanes of '{name}' that cannot be matched with the rows of "
             f"{first.source}. Give times for all lanes, or leave out the file of their sum."
         )
-    joined = replace(first, id=name, dropped=sum((part.dropped for part in parts), Counter()))
+    joined = replace(
+        first, id=name, per_lane=per_lane, dropped=sum((part.dropped for part in parts), Counter())
+    )
     for fact in _FACTS:
         own_first = fact in ("road", "kind") and name != first.id
         known = (
             getattr(part, fact, None) for part in ((*parts, metadata) if own_first else (metadata, *parts))
         )
         setattr(joined, fact, next((value for value in known if value is not None), None))
-    lanes = [concatenate([part.readings for part in members]) for members in by_lane.values()]
+    lanes = [side_by_side(members) for members in by_lane.values()]
     joined.readings = lanes[0]
     if len(lanes) > 1:
         lanes = on_common_times(lanes)

@@ -119,7 +119,8 @@ def _find_header(
     raise NoTable(
         f"{source}: line {first + 1}: found no column of flow, speed, density or occupancy in "
         f"{separator.join(rows[first])[:80]!r}. Point them out by name or number, as in "
-        f"{options.flag('column', 'flow=2')} {options.flag('column', 'speed=3')}."
+        f"{options.flag('column', 'flow=2')} {options.flag('column', 'speed=3')}. If each column is a "
+        "station, give a file for each quantity, named like flow_veh_h.csv and speed_kmh.csv."
     )
 
 

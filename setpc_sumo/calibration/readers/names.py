@@ -31,8 +31,9 @@ class Meaning(NamedTuple):
 def meaning_of(name: str) -> Meaning:
     """Interpret a column's name. Columns of times are found elsewhere, mostly by their content."""
     words = words_of(name.replace("(n)", "(veh)"))  # a number of vehicles, and not north
+    bare = words if role_of_unit(words) else words_of(name.partition(" (")[0])  # without a row of units
     for role, pattern in known.LABEL_NAMES.items():
-        if re.fullmatch(pattern, words):
+        if re.fullmatch(pattern, words) or re.fullmatch(pattern, bare):
             return Meaning(role, parse_unit(role, words))
     part, words = _split_off_place(words)
     named = next((role for role, pattern in known.MEASURE_WORDS.items() if has(pattern, words)), None)

@@ -100,6 +100,9 @@ class Road:
         parts = list(parts)
         readings = add_up([series.readings for series in parts], self.hours, lanes=lanes)
         origins = {role: set().union(*(s.origins.get(role, ()) for s in parts)) for role in readings}
+        if lanes and not {"flow", "speed"} <= {*readings}:  # another file may have what weighs the speeds
+            by_lane = zip(self.lanes, parts, strict=True)
+            readings = readings | {f"{r} {lane}": v for lane, s in by_lane for r, v in s.readings.items()}
         return Series(readings, origins)
 
     def _names(self, role: str, parts: dict[str, Series]) -> str:

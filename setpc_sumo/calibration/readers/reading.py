@@ -60,7 +60,7 @@ def _listed(keys: Keys, account: Account) -> list[Detector]:
 
 
 def _measured(table: Table, layout: Layout, keys: Keys, account: Account) -> list[Detector]:
-    blank_faulty_rows(table, account)
+    blank_faulty_rows(table, layout.decimal, account)
     for column in account.with_role(*MEASURES):
         blank_codes(column, table.values[column], account)
     _settle_occupancy(table, account)

@@ -117,12 +117,9 @@ class _Loader:
 
     def types(self) -> dict[Column, str | None]:
         """Return the columns to read, each with its type for pandas."""
-        as_text = [*(reader.column for reader in self._times), *self._wanted]
-        return (
-            dict.fromkeys(self._numbers)
-            | dict.fromkeys(self._codes, "category")
-            | dict.fromkeys(as_text, "object")
-        )
+        # Not "category", for which pandas reads the ids 3.1 and 3.10 as one number.
+        as_text = [*self._codes, *(reader.column for reader in self._times), *self._wanted]
+        return dict.fromkeys(self._numbers) | dict.fromkeys(as_text, "object")
 
     def add(self, chunk: pd.DataFrame) -> None:
         account = self._account

@@ -27,7 +27,7 @@ def numbers(cells: pd.Series, decimal: str, column: Column) -> Array:
 
 def _number(text: str, decimal: str, column: Column) -> float:
     text = unicodedata.normalize("NFKC", text[:60]).strip().replace("−", "-")
-    if column.role in ("imputed", "observed") and text.isalpha():
+    if column.role in ("imputed", "observed", "faulty") and text.isalpha():
         return _YES_OR_NO.get(text.casefold(), np.nan)
     if column.role == "postmile":  # three decimals are usual, and thousands are never grouped
         text = re.sub("[.,]", decimal, text)
@@ -50,4 +50,4 @@ def _is_own_unit(text: str, column: Column) -> bool:
 def plain_label(text: str) -> str:
     """Return a label without control characters, and without the '.0' that a spreadsheet adds to an id."""
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).strip()[:200]
-    return re.sub(r"^(\d{3,})[.,]0$", r"\1", text)
+    return re.sub(r"^(\d{4,})[.,]0$", r"\1", text)  # a shorter one may be a milepost

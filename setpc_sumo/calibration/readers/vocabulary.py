@@ -91,6 +91,7 @@ _ID = r"(?: ?(?:id|no|nr|nbr|num|number|nummer|name|code|ref|index))?"
 LABEL_NAMES = {
     "observed": r"(?:percent |pct )?observed(?: percent| pct)?|(?:is )?valid",
     "imputed": r"(?:is )?imputed",
+    "faulty": r"dq ?flags?|(?:is )?(?:flagged|faulty|invalid|suspect|bad)|(?:error|fault) (?:flags?|code)",
     "lanes": r"(?:(?:n|num|no|nb|number|total)(?: of)? ?)?lanes|lane count|(?:anzahl )?(?:fahr)?spuren"
     r"|anzahl fahrstreifen|(?:nb |nombre de )?voies|carriles|corsie|(?:aantal )?rijstroken",
     "lane": rf"(?:id )?(?:{LANE}){_ID}",
@@ -142,4 +143,5 @@ CIRCUMSTANCES = (
     r"day|weekday|dow|week|weekend|month|year|season|holiday|wochentag|weather|wetter|rain|temperature|temp"
     r"|version|quality|status|flag|comments?|remarks?|notes?|limit|incident|samples?|width"
 )
+QUALITY = r"quality|qc|flags?|status|validity"
 FAULTY = r"err|error|invalid|not valid|bad|fault|faulty|fail|failed|failure|suspect|fehler|ungultig|erreur"

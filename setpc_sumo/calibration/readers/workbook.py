@@ -3,7 +3,7 @@
 import csv
 import warnings
 import zipfile
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 
 import openpyxl
@@ -13,7 +13,6 @@ from setpc_sumo.errors import InputError
 
 MAX_WORKBOOK_BYTES = 512 * 2**20  # unpacked
 MAX_SHEET_ROWS = 2**20  # Excel's own limit
-MAX_SHEET_COLUMNS = 256
 
 
 def sheets_as_csv(path: Path, folder: Path) -> dict[str, Path]:
@@ -29,7 +28,8 @@ def sheets_as_csv(path: Path, folder: Path) -> dict[str, Path]:
                 sheets[sheet.title] = folder / f"{number}.csv"
                 rows = islice(sheet.iter_rows(values_only=True), MAX_SHEET_ROWS)
                 with sheets[sheet.title].open("w", encoding="utf-8", errors="replace", newline="") as text:
-                    csv.writer(text).writerows(row[:MAX_SHEET_COLUMNS] for row in rows)
+                    if any(n > MAX_WORKBOOK_BYTES for n in accumulate(map(csv.writer(text).writerow, rows))):
+                        raise InputError(f"{path}: the sheet '{sheet.title}' is too large. Save it as CSV.")
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from setpc_sumo.calibration.stations.cleaning import Station
 from setpc_sumo.calibration.stations.neighbours import Downstream
@@ -14,6 +14,9 @@ from setpc_sumo.scenario.bounds import Interval
 BRIEF_S, SUSTAINED_S = 300.0, 900.0
 QUEUE_S = 600.0  # slow traffic must last this long to count as a queue
 RISE_S, MAX_RISE = 1800.0, 0.04
+QUEUE_VEH_KM_LANE = 18.0  # 55 m from one vehicle to the next
+# A queue that begins below this share of the highest sustained flow, or below this flow, has another cause.
+HEAVY, HEAVY_VEH_H_LANE = 0.7, 800.0
 USUAL_SPREAD = 0.012
 MIN_CONGESTED_ROWS = 10  # in a table without times
 
@@ -41,6 +44,16 @@ def _noise(station: Station) -> float:
     return min(share, 0.2)
 
 
+def least_queue_density(station: Station, sustained_veh_h: float, light_speed_kmh: float) -> float:
+    """Return the density in veh/km below which slow traffic is weather, works or a fault, and no queue."""
+    return max(0.8 * sustained_veh_h / light_speed_kmh, QUEUE_VEH_KM_LANE * _real_lanes(station))
+
+
+def _real_lanes(station: Station) -> float:
+    """Return the fewest lanes, but none in a simulation, whose drivers may queue at any flow and density."""
+    return 0 if station.detector.sumo_type else station.detector.lanes or 1
+
+
 def queues(station: Station, congested: Mask) -> Mask:
     """Mark the rows in a lasting queue. Brief spells of slow traffic do not count."""
     return median_filter(congested.astype(np.uint8), size=2 * min(_rows_in(station, QUEUE_S), 60) - 1) > 0
@@ -52,9 +65,12 @@ class Breakdown(NamedTuple):
 
 
 def breakdowns(station: Station, queued: Mask, downstream: Downstream) -> list[Breakdown]:
-    """Find the days on which a queue began at this station, and did not spill back from downstream."""
-    onset = queued & ~np.concatenate([[True], queued[:-1]]) & ~downstream.blocked
-    congested = [day for day in station.days() if queued[day].any()]
+    """Find the days on which heavy traffic broke down here, and no queue spilled back from downstream."""
+    rows = _rows_in(station, RISE_S)
+    lately = maximum_filter1d(_mean_flow(station, SUSTAINED_S), rows, origin=(rows - 1) // 2)
+    heavy = lately >= max(HEAVY * sustained_flow(station), HEAVY_VEH_H_LANE * _real_lanes(station))
+    onset = queued & ~np.concatenate([[True], queued[:-1]]) & heavy & ~downstream.blocked
+    congested = [day for day in station.days() if (queued & heavy)[day].any()]
     own = [Breakdown(day, day[day <= day[onset[day]][-1]]) for day in congested if onset[day].any()]
     if downstream.free.any():  # a lasting queue with free traffic beyond it leaves no doubt
         discharging = queued & downstream.free

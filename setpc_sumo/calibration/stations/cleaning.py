@@ -21,6 +21,7 @@ MAX_FLOW_VEH_H_LANE = 4000.0
 MAX_DENSITY_VEH_KM_LANE = 300.0
 MAX_LANES_ASSUMED = 12  # where the lanes are not known
 SHORTEST_INTERVAL_S = 20.0
+IN_ORDER_CORRELATION = 0.4
 STUCK_ROWS = 6  # the same reading this often in a row is a frozen detector
 
 
@@ -35,6 +36,7 @@ class Station:
     density: Array = field(default_factory=lambda: np.empty(0))  # veh/km; NaN on a ramp
     time: Array | None = None
     interval_s: float | None = None
+    counted_times: bool = False  # the file has no times, and its rows were taken as consecutive
     day_start_s: float = 0.0
     # What rests on an assumed vehicle length: "density" or "flow".
     from_occupancy: str | None = None
@@ -91,6 +93,7 @@ def clean(detector: Detector, options: FitOptions) -> Station:
         return station
     with np.errstate(all="ignore"):
         _check_measures(station, rows.readings)
+        _count_times(station, rows.readings)
         _drop_imputed(station, rows, options)
         if "time" in rows.readings:
             _order_in_time(station, rows)
@@ -139,9 +142,22 @@ def _check_measures(station: Station, readings: Readings) -> None:
     unread = quoted(station.detector.account.summary()["ignored_columns"])
     raise InputError(
         f"{station.detector.place}: {lack}. A fundamental diagram needs two of flow, speed and density or "
-        "occupancy. Export them together, or point out the column with --column ROLE=NAME."
+        "occupancy. Give a file with the other, or point out the column with --column ROLE=NAME."
         + (f" Not read: {unread}." if unread else "")
     )
+
+
+def _count_times(station: Station, readings: Readings) -> None:
+    """Give times to rows that have none, if --interval says how long each is and they are in order."""
+    interval_s = station.detector.account.options.interval_s
+    if "time" in readings or not interval_s:
+        return
+    values = next(readings[name] for name in ("flow", "density", "occupancy") if name in readings)
+    known = values[np.isfinite(values)]
+    # In order, a row resembles the next. Shuffled rows would average the peaks away.
+    if len(known) >= MIN_STATION_ROWS and np.corrcoef(known[1:], known[:-1])[0, 1] > IN_ORDER_CORRELATION:
+        readings["time"] = interval_s * np.arange(len(values))
+        station.counted_times = True
 
 
 def _drop_imputed(station: Station, rows: _Rows, options: FitOptions) -> None:

@@ -59,14 +59,14 @@ def _fit(station: Station, light_speed: float | None, road: Road, coverage: floa
     fit.found(SPEED, free_flow_speed(station, light_speed, coverage))
     congested = station.speed < CONGESTED * light_speed
     fit.congested_rows = int(congested.sum())
-    if branch := _branch(station, congested, light_speed, road, coverage):
+    dense = congested & (station.density > capacity.least_queue_density(station, sustained, light_speed))
+    has_queues = dense.sum() >= MIN_BRANCH_ROWS
+    if branch := _branch(station, congested, light_speed, road, coverage) if has_queues else None:
         fit.found(WAVE, branch.wave_speed_kmh)
         fit.found(JAM, branch.jam_density_veh_km)
-    # Slow rows at a low density are road works or a faulty speed, and not a queue.
-    congested &= station.density > 0.8 * sustained / light_speed
     if station.interval_s:
-        _fit_capacity(fit, capacity.queues(station, congested), road, coverage)
-    elif congested.sum() >= capacity.MIN_CONGESTED_ROWS:
+        _fit_capacity(fit, capacity.queues(station, dense), road, coverage)
+    elif dense.sum() >= capacity.MIN_CONGESTED_ROWS:
         fit.found(CAPACITY, capacity.capacity_without_times(station, fit.intervals[SPEED].best))
     if CAPACITY not in fit.identified and not fit.remarks:
         fit.remarks.append("hardly ever congested, so the data shows only a lower bound on capacity.")
@@ -101,7 +101,9 @@ def _fit_capacity(fit: Fit, queued: Mask, road: Road, coverage: float) -> None:
     downstream = road.downstream(station)
     breakdowns = capacity.breakdowns(station, queued, downstream)
     if not breakdowns:
-        fit.remarks.append("no lasting queue began here, so the data shows only a lower bound on capacity.")
+        fit.remarks.append(
+            "no lasting queue began here in heavy traffic, so the data shows only a lower bound on capacity."
+        )
         return
     fit.found(CAPACITY, capacity.capacity_by_day(station, breakdowns, coverage))
     fit.found(DROP, capacity.drop_ratio(station, queued & downstream.free, fit.intervals[CAPACITY], coverage))

@@ -16,7 +16,7 @@ VEHICLE_LENGTH_M = Interval(4.5, 6, 8)  # a vehicle and the loop that sees it
 def priors(lanes: float | None, sustained_flow_veh_h: float = 0.0) -> dict[str, Interval]:
     """Return the prior bounds of a road with this many lanes.
 
-    A flow that the road was seen to carry raises the lower bound on capacity, and on unknown lanes.
+    A flow that the road was seen to carry is the lower bound on capacity, and gives one on unknown lanes.
     """
     fewest = lanes or max(1, math.ceil(sustained_flow_veh_h / CAPACITY_VEH_H_LANE.upper))
     count = Interval(fewest, fewest, fewest) if lanes else Interval(fewest, fewest + 1, 2 * fewest + 3)
@@ -26,7 +26,7 @@ def priors(lanes: float | None, sustained_flow_veh_h: float = 0.0) -> dict[str, 
         "wave_speed_kmh": WAVE_SPEED_KMH,
         "jam_density_veh_km": _product(JAM_DENSITY_VEH_KM_LANE, count),
         "capacity_veh_h": Interval(
-            max(capacity.lower, sustained_flow_veh_h),
+            sustained_flow_veh_h or capacity.lower,
             max(capacity.best, 1.05 * sustained_flow_veh_h),
             max(capacity.upper, 1.25 * sustained_flow_veh_h),
         ),

@@ -78,6 +78,8 @@ def _remarks_on_days(station: Station) -> list[str]:
         return []
     if station.time is None:
         return ["the rows have no times, so the bounds cannot show how days differ."]
+    if station.counted_times:
+        return ["the rows have no times, and were taken to follow each other without gaps from one start."]
     if len(station.days()) < FEW_DAYS:
         return [f"fewer than {FEW_DAYS} days or runs, so the bounds lean on a usual spread between days."]
     return []
