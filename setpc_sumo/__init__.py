@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from setpc_sumo.calibration.calibrating import calibrate
     from setpc_sumo.controllers.registry import register_controller
     from setpc_sumo.errors import InputError, RunError
     from setpc_sumo.interfaces import Controller, Decision, Observation
@@ -24,6 +25,7 @@ __all__ = [
     "RunError",
     "RunResult",
     "attach",
+    "calibrate",
     "load_result",
     "load_scenario",
     "register_controller",
@@ -32,6 +34,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "calibration.calibrating": ("calibrate",),
     "controllers.registry": ("register_controller",),
     "errors": ("InputError", "RunError"),
     "simulation.plugin": ("attach", "sumo_command"),

@@ -1,4 +1,4 @@
-"""The two errors that users see, each as one message without a traceback."""
+"""The errors that users see, each as one message without a traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -38,6 +38,10 @@ class RunError(Exception):
         ...     print(error)
         The run was ended by ValueError: no gain.
     """
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with a message that says what was kept, and where."""
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

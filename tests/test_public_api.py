@@ -1,6 +1,6 @@
 """Programs and scripts written against version 0.1.0 keep working, and each public name's example runs.
 
-The tables below record that version. Add to them, but never remove or reorder an entry.
+The tables below record that version and what came since. Add to them, but never remove or reorder an entry.
 `stored/test_earlier_files.py` holds the same promise for settings, result keys and stored files.
 """
 
@@ -18,6 +18,7 @@ from setpc_sumo.controllers import registry
 # The arguments of each public call. Those after * go by keyword only, and = marks an optional one.
 CALLS = {
     "attach": "connection scenario controller=",
+    "calibrate": "source * scenario= coverage= seeds= jobs= out=",
     "load_result": "folder",
     "load_scenario": "source overrides= * from_edge= to_edge= workspace=",
     "register_controller": "name factory",
@@ -62,6 +63,7 @@ def test_an_earlier_call_still_fits(name):
     bound = signature.bind(*in_order, **{word: word for word in by_keyword})
     assert bound.arguments == {word: word for word in (*in_order, *by_keyword)}
     required = {key for key, value in signature.parameters.items() if value.default is value.empty}
+    required -= {key for key, value in signature.parameters.items() if value.kind is value.VAR_KEYWORD}
     assert required <= set(CALLS[name].split())
 
 

@@ -115,7 +115,8 @@ class _Copier:
         """Yield a file's elements, with its inputs pointing at copies and its outputs switched off."""
         for top in top_elements(path):  # an <include> stays one, since its paths start at its own folder
             for element in top.iter():
-                for key in filter(element.get, [*input_keys(element), "edgesFile"]):
+                element.attrib.pop("edgesFile", None)  # it only narrows an output, and those are off
+                for key in filter(element.get, input_keys(element)):
                     element.set(key, self.copy(input_path(path.parent, element.attrib[key])))
                 element.attrib |= dict.fromkeys(output_keys(element), NO_FILE)
             yield top

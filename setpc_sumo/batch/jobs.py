@@ -1,7 +1,9 @@
 """Many runs of one scenario, on all cores or on a cluster. Finished runs are stored and reused."""
 
 import hashlib
+import itertools
 import json
+import operator
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -17,12 +19,14 @@ from setpc_sumo.batch.inputs import StagedInputs, stage_inputs
 from setpc_sumo.batch.workers import Order, Reply, WorkerPool
 from setpc_sumo.controllers import registry
 from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.folders.contents import RUN
+from setpc_sumo.folders.writing import writing
 from setpc_sumo.interfaces import Controller
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.simulation.interrupts import deferred_interrupts
 from setpc_sumo.simulation.results import RunResult, load_result
 from setpc_sumo.stored.run import TABLES, read_json
-from setpc_sumo.stored.seeds import MAX_SEED
+from setpc_sumo.stored.seeds import MAX_SEED, MAX_SEEDS, parse_seeds
 
 Run = tuple[Scenario, str | Controller, int]  # the last is the seed
 Progress = Callable[[float, float | None], None]
@@ -129,8 +133,10 @@ class RunQueue:
         # The worker saw the staged files. The record names the user's own.
         own = {"scenario": scenario.spec.model_dump(mode="json", exclude_none=True)}
         try:
-            replace(reply, settings=reply.settings | own).write(self._store / key)
-        except RunError as error:
+            # A folder with this name can hold only this run, which another command may be storing too.
+            with writing(self._store / key, replace(RUN, names=()), wait=True, force=True) as staging:
+                replace(reply, settings=reply.settings | own).write_files(staging)
+        except (InputError, RunError) as error:
             return Outcome(error=error)
         return Outcome(read_json(self._store / key / "summary.json"))
 
@@ -183,10 +189,15 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def check_seeds(seeds: Iterable[int]) -> list[int]:
-    unique = list(dict.fromkeys(map(int, seeds)))
-    if not unique or not all(0 <= seed <= MAX_SEED for seed in unique):
-        raise InputError(f"--seeds: give at least one, each a whole number from 0 to {MAX_SEED}.")
+def check_seeds(seeds: Iterable[int] | str) -> list[int]:
+    if isinstance(seeds, str):
+        return parse_seeds(seeds)
+    try:
+        unique = list(dict.fromkeys(map(operator.index, itertools.islice(seeds, MAX_SEEDS + 1))))
+    except TypeError:
+        raise InputError(f"seeds: give whole numbers in a list or a range, not {seeds!r:.60}.") from None
+    if not 0 < len(unique) <= MAX_SEEDS or not all(0 <= seed <= MAX_SEED for seed in unique):
+        raise InputError(f"--seeds: give 1 to {MAX_SEEDS:,}, each a whole number from 0 to {MAX_SEED}.")
     return unique
 
 

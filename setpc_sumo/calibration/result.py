@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from setpc_sumo.folders.contents import CALIBRATION
+from setpc_sumo.folders.writing import all_or_none, moved, writing
 from setpc_sumo.scenario.bounds import BOUNDS_FILE, PARAMETERS, Bounds, CellBounds, Interval, write_bounds
 
 FORMAT = 1
@@ -18,6 +20,7 @@ class Calibration:
     # By cell id, the data behind its bounds: `density_veh_km` and `flow_veh_h`, both over all lanes.
     samples: dict[str, pd.DataFrame] = field(default_factory=dict)
     report: dict[str, Any] = field(default_factory=dict)  # further keys for the summary
+    files: dict[str, bytes] = field(default_factory=dict)  # further files by name, such as the validation's
 
     def summary(self) -> dict[str, Any]:
         """What `calibrate --json` prints. Intervals are [lower, upper], with best estimates beside them."""
@@ -35,16 +38,18 @@ class Calibration:
             **self.report,
         }
 
-    def save(self, out: Path) -> list[Path]:
-        """Write the bounds file, which comes first in the list, and a diagram for each cell with data."""
+    def save(self, folder: str | Path) -> list[Path]:
+        """Write bounds.toml and a diagram for each cell with data. Return their paths, the bounds' first."""
         from setpc_sumo.calibration.diagram import save_diagrams  # matplotlib is slow to import
 
-        out.mkdir(parents=True, exist_ok=True)
-        # A full disk must not cost the user an earlier bounds file.
-        unfinished = out / f"{BOUNDS_FILE}.partial"
-        write_bounds(self.bounds, unfinished)
-        bounds_path = unfinished.replace(out / BOUNDS_FILE)
-        return [bounds_path, *save_diagrams(self.bounds, self.samples, out / DIAGRAM_FOLDER)]
+        with writing(Path(folder), CALIBRATION) as staging:
+            with all_or_none(staging) as part:
+                write_bounds(self.bounds, part / BOUNDS_FILE)
+            with all_or_none(staging) as part:
+                diagrams = save_diagrams(self.bounds, self.samples, part / DIAGRAM_FOLDER)
+                for name, content in self.files.items():
+                    (part / name).write_bytes(content)
+        return [Path(folder) / BOUNDS_FILE, *moved(diagrams, part, Path(folder))]
 
 
 def _cell_summary(cell: CellBounds) -> dict[str, Any]:

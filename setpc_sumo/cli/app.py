@@ -1,14 +1,17 @@
 """The setpc-sumo command: one module for each subcommand, and one place where errors become exit codes."""
 
 import codecs
+import functools
 import io
 import logging
 import sys
+from collections.abc import Callable
 from importlib import import_module
+from typing import Any
 
 import typer
 
-from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.errors import InputError, Interrupted, RunError
 
 _ASCII_SIGNS = str.maketrans({"·": ".", "×": "x", "–": "-", "−": "-", "’": "'", "±": "+/-", "…": "..."})
 
@@ -20,8 +23,22 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
+
+def _telling_of_interrupts(command: Callable[..., None]) -> Callable[..., None]:
+    """Keep the message that says what Ctrl-C left. Typer would end without a word."""
+
+    @functools.wraps(command)
+    def wrapped(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except Interrupted as interrupt:
+            raise RunError(str(interrupt)) from None
+
+    return wrapped
+
+
 for _name in ("scenarios", "run", "compare", "tune", "init", "calibrate", "reproduce", "report"):
-    app.command(_name)(getattr(import_module(f"setpc_sumo.cli.{_name}"), _name))
+    app.command(_name)(_telling_of_interrupts(getattr(import_module(f"setpc_sumo.cli.{_name}"), _name)))
 
 
 class _NoteOrWarning(logging.Formatter):

@@ -51,6 +51,8 @@ def compare(
     as_json: common.JsonOption = False,
 ) -> None:
     """Run controllers on the same seeds, and report their differences."""
+    from setpc_sumo.folders.contents import COMPARISON, REPORT_NAMES
+    from setpc_sumo.folders.writing import claim
     from setpc_sumo.simulation.scenarios import load_scenario
     from setpc_sumo.stored.seeds import parse_seeds
     from setpc_sumo.studies.compare import comparing
@@ -64,7 +66,7 @@ def compare(
     ]
     words = [str(word) for flag in flags if flag[1] for word in flag]
     seed_list, scales = parse_seeds(seeds), _numbers(demand_scales)
-    with common.stdout_to_stderr():
+    with common.stdout_to_stderr(), claim(out, COMPARISON.with_names(REPORT_NAMES)):
         overrides = common.overrides_from(assignments, bounds, end)
         loaded = load_scenario(
             scenario, overrides, from_edge=from_edge, to_edge=to_edge, workspace=out / "scenario"

@@ -24,10 +24,15 @@ def init(
     as_json: common.JsonOption = False,
 ) -> None:
     """Find the freeway in your SUMO network, and write a scenario.toml for it."""
+    from setpc_sumo.folders.contents import SCENARIO
+    from setpc_sumo.folders.writing import claim
+    from setpc_sumo.network.folder import ADVICE
     from setpc_sumo.network.initialise import initialise
 
     out = out or Path(f"{common.short_name(str(source))}-setpc")
-    result = initialise(source, out, from_edge, to_edge, unmetered=unmetered or (), force=force)
+    always_written = ("scenario.toml", "bounds.toml", "detectors.add.xml", "map.png")
+    with claim(out, SCENARIO.with_names(() if force else always_written), advice=ADVICE):
+        result = initialise(source, out, from_edge, to_edge, unmetered=unmetered or (), force=force)
     if as_json:
         common.print_json(result.summary())
         return

@@ -17,14 +17,15 @@ def report(
     """Make the HTML report, its tables and its figures from stored results."""
     from jinja2 import UndefinedError
 
+    from setpc_sumo.folders.contents import REPORT
+    from setpc_sumo.folders.writing import moved, writing
     from setpc_sumo.report.page import FORMAT, load_results, write_report
-    from setpc_sumo.stored.run import check_folder
 
     loaded = load_results(results)
     out = out or (results.parent if results.is_file() else results)
-    check_folder(out, "--out")
     try:
-        files = write_report(loaded, out)
+        with writing(out, REPORT) as staging:
+            files = moved(write_report(loaded, staging), staging, out)
     except (LookupError, TypeError, ValueError, UndefinedError) as error:
         raise InputError(
             f"{results}: the results are incomplete or were changed ({type(error).__name__}: {error}). "

@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import typer
 
 from setpc_sumo.cli import common
-from setpc_sumo.errors import RunError
 
 _ROWS = (
     ("Total time spent", "total_time_spent_veh_h", "{:,.1f} veh·h"),
@@ -48,6 +47,7 @@ def run(
     """Run one controller on a scenario, and store its results and a report page."""
     _collect_garbage_rarely()
     from setpc_sumo.controllers.registry import find_factory
+    from setpc_sumo.folders.writing import claim
     from setpc_sumo.simulation import run as runner
     from setpc_sumo.simulation.scenarios import expand_keys, load_scenario
 
@@ -56,34 +56,27 @@ def run(
         r"[^\w.-]+", "_", f"{common.short_name(scenario)}-{controller}-{seed}"
     )
     overrides = expand_keys(common.overrides_from(assignments, bounds, end), controller)
-    with common.stdout_to_stderr():
+    with common.stdout_to_stderr(), claim(out, runner.run_contents(figures)):
         loaded = load_scenario(
             scenario, overrides, from_edge=from_edge, to_edge=to_edge, workspace=out / "scenario"
         )
-        try:
-            with common.progress_bar(f"{loaded.spec.name}, {controller}") as progress:
-                result = runner.run(
-                    *(loaded, controller),
-                    seed=seed,
-                    out=out,
-                    backend=backend,
-                    gui=gui,
-                    sumo_arguments=sumo_arguments or (),
-                    progress=progress,
-                )
-        except runner.RunInterrupted as interrupt:
-            raise RunError(str(interrupt)) from None
-        page = None
-        if figures:
-            from setpc_sumo.report.page import write_report
-
-            page = write_report(result, out)[0]
+        with common.progress_bar(f"{loaded.spec.name}, {controller}") as progress:
+            result = runner.run(
+                *(loaded, controller),
+                seed=seed,
+                out=out,
+                backend=backend,
+                gui=gui,
+                sumo_arguments=sumo_arguments or (),
+                progress=progress,
+                report=figures,
+            )
     for warning in result.summary["warnings"]:
         common.warn(warning)
     if as_json:
         common.print_json(result.summary)
     else:
-        _print_summary(result.summary, out, page)
+        _print_summary(result.summary, out, out / "report.html" if figures else None)
 
 
 def _collect_garbage_rarely() -> None:

@@ -41,8 +41,9 @@ def tune(
     as_json: common.JsonOption = False,
 ) -> None:
     """Search a controller's settings on training seeds, and write the best into the scenario."""
+    from setpc_sumo.folders.contents import TRIALS
+    from setpc_sumo.folders.writing import claim
     from setpc_sumo.simulation.scenarios import expand_keys, load_scenario
-    from setpc_sumo.stored.run import check_folder
     from setpc_sumo.stored.seeds import parse_seeds
     from setpc_sumo.studies.tune import tuned_table, tuning
     from setpc_sumo.studies.tune.space import search_space
@@ -50,13 +51,12 @@ def tune(
 
     out, seed_list = out or default_out(scenario, "tune"), parse_seeds(seeds)
     fresh_list = None if fresh_seeds is None else parse_seeds(fresh_seeds, "--fresh-seeds")
-    check_folder(out, "--out")
     overrides = expand_keys(common.overrides_from(assignments, bounds, end), controller)
     prefix = f"controllers.{controller}."
     held = {key.removeprefix(prefix): value for key, value in overrides.items() if key.startswith(prefix)}
     space = search_space(controller, held, ranges or ())
     trials_file = out / re.sub(r"[^\w.-]+", "_", f"{controller}-trials.csv")
-    with common.stdout_to_stderr():
+    with common.stdout_to_stderr(), claim(out, TRIALS.with_names([trials_file.name])):
         loaded = load_scenario(
             scenario, overrides, from_edge=from_edge, to_edge=to_edge, workspace=out / "scenario"
         )
@@ -76,12 +76,13 @@ def tune(
                 scheduler=scheduler,
                 progress=progress,
             )
-    conditions = [f"{k}={bounds.name if bounds and k == 'bounds' else v}" for k, v in overrides.items()]
-    conditions += [f"--range {text}" for text in ranges or ()]
-    under = f", under {', '.join(conditions)}" if conditions else ""
-    budget = f"{len(result.trials)} trials (search seed {search_seed}), minimising {OBJECTIVE}{under}"
-    note = tuned_table.note_text(controller, seed_list + result.fresh_seeds, budget)
-    tuned_table.write_settings(target, controller, dict.fromkeys(space) | result.best.settings | held, note)
+        conditions = [f"{k}={bounds.name if bounds and k == 'bounds' else v}" for k, v in overrides.items()]
+        conditions += [f"--range {text}" for text in ranges or ()]
+        under = f", under {', '.join(conditions)}" if conditions else ""
+        budget = f"{len(result.trials)} trials (search seed {search_seed}), minimising {OBJECTIVE}{under}"
+        note = tuned_table.note_text(controller, seed_list + result.fresh_seeds, budget)
+        settings = dict.fromkeys(space) | result.best.settings | held
+        tuned_table.write_settings(target, controller, settings, note)
     defaults, best = (trial.row(seed_list, result.fresh_seeds) for trial in (result.trials[0], result.best))
     table = loaded.spec.controllers.get(controller, {})
     unsearched = {key: value for key, value in table.items() if key not in space}

@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+from setpc_sumo.folders.contents import FIGURES
+from setpc_sumo.folders.writing import moved, writing
+from setpc_sumo.stored.comparison import Comparison
 from setpc_sumo.stored.run import StoredRun, read_run
 
 
@@ -24,10 +27,20 @@ class RunResult(StoredRun):
     """
 
     def plot(self, folder: str | Path) -> list[Path]:
-        """Write the run's figures into `folder` as PNG files, and return their paths."""
+        """Write the run's figures into `folder`, and return their paths.
+
+        Raises InputError if a file of yours there has a figure's name.
+        """
         from setpc_sumo.report.run_figures import save_run_figures
 
-        return save_run_figures(self, Path(folder))
+        with writing(Path(folder), FIGURES) as staging:
+            return moved(save_run_figures(self, staging), staging, Path(folder))
+
+
+def write_report(results: StoredRun | Comparison, folder: Path) -> None:
+    from setpc_sumo.report import page  # matplotlib is slow to load
+
+    page.write_report(results, folder)
 
 
 def load_result(folder: str | Path) -> RunResult:

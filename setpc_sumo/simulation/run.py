@@ -1,7 +1,6 @@
 """One run of one controller on one scenario."""
 
 import contextlib
-import shutil
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,15 +9,16 @@ from typing import Any
 
 from setpc_sumo.bridge.backend import choose_backend, is_sumo_error, running_sumo
 from setpc_sumo.bridge.log import SumoLog
-from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.errors import InputError, Interrupted, RunError
+from setpc_sumo.folders.contents import REPORT_NAMES, RUN, Contents
+from setpc_sumo.folders.writing import claim, discard, free_place
 from setpc_sumo.interfaces import Controller, Plant
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.simulation.ctm_scenario import ctm_plant
 from setpc_sumo.simulation.interrupts import deferred_interrupts
 from setpc_sumo.simulation.loop import ControlLoop
-from setpc_sumo.simulation.results import RunResult
-from setpc_sumo.simulation.scenarios import load_scenario
-from setpc_sumo.stored.run import check_folder, free_place
+from setpc_sumo.simulation.results import RunResult, write_report
+from setpc_sumo.simulation.scenarios import as_scenario
 from setpc_sumo.stored.seeds import MAX_SEED
 
 Progress = Callable[[float, float | None], None]
@@ -28,12 +28,10 @@ Progress = Callable[[float, float | None], None]
 CHECKPOINT_EVERY_S, CHECKPOINT_SHARE = 30.0, 0.01
 
 
-class RunInterrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a run. The message says where its partial result is."""
-
-
 @dataclass(frozen=True)
-class _Running:
+class Running:
+    """A plant that has been started, with its time span and what a result records about it."""
+
     plant: Plant
     begin_s: float
     end_s: float | None
@@ -55,6 +53,7 @@ def run(
     gui: bool = False,
     sumo_arguments: Sequence[str] = (),
     progress: Progress | None = None,
+    report: bool = False,
 ) -> RunResult:
     """Run one controller on a scenario, until its end time or until the road is empty.
 
@@ -69,12 +68,14 @@ def run(
         sumo_arguments: More of SUMO's arguments, such as `["--tripinfo-output", "trips.xml"]`.
         progress: Called at each decision with the simulated seconds done and in all. The second is None
             if the run has no end time.
+        report: Also write report.html and its figures to `out`.
 
     Returns:
         The run's summary, settings and tables.
 
     Raises:
-        InputError: A file, a setting or an argument is wrong.
+        InputError: A file, a setting or an argument is wrong, or a file of yours in `out` has a name
+            that is needed.
         RunError: The run could not finish. What was finished is stored in `out` first, marked as partial,
             as it is before Ctrl-C raises KeyboardInterrupt.
 
@@ -85,15 +86,28 @@ def run(
         >>> result.summary["status"], result.summary["simulated_s"]
         ('complete', 60.0)
     """
-    scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    scenario = as_scenario(scenario)
     if not 0 <= seed <= MAX_SEED:
         raise InputError(f"--seed {seed}: give a whole number from 0 to {MAX_SEED}.")
-    store = _Store(None if out is None else Path(out))
-    loop = ControlLoop(scenario, controller, seed)
-    with (
-        _start(scenario, seed, backend, gui, sumo_arguments) as running,
-        deferred_interrupts() as interrupted,
-    ):
+    if report and out is None:
+        raise InputError("report=True: a report needs a folder. Give one as `out`.")
+    store = _Store(None if out is None else Path(out), report)
+    with claim(store.out, run_contents(report)) if store.out else contextlib.nullcontext():
+        loop = ControlLoop(scenario, controller, seed)
+        with start_plant(scenario, seed, backend, gui, sumo_arguments) as running:
+            result = _drive(loop, running, store, progress)
+        result = running.with_log(result)  # SUMO writes its statistics as it closes
+        store.complete(result)
+    return result
+
+
+def run_contents(report: bool) -> Contents:
+    return RUN.with_names(REPORT_NAMES if report else ())
+
+
+def _drive(loop: ControlLoop, running: Running, store: "_Store", progress: Progress | None) -> RunResult:
+    """Step the plant to its end. If anything stops it sooner, store what there is and raise an error."""
+    with deferred_interrupts() as interrupted:
         plant = running.plant
         try:
             while True:
@@ -109,16 +123,13 @@ def run(
                     store.partial(running.with_log(so_far))
                 if not plant.advance(rate):
                     break
-            result = loop.result(plant.totals(), **running.details)
+            return loop.result(plant.totals(), **running.details)
         except (Exception, KeyboardInterrupt) as error:
             raise _keep_partial(error, loop, running, store) from error
-    result = running.with_log(result)  # SUMO writes its statistics as it closes
-    store.complete(result)
-    return result
 
 
 def _keep_partial(
-    error: BaseException, loop: ControlLoop, running: _Running, store: "_Store"
+    error: BaseException, loop: ControlLoop, running: Running, store: "_Store"
 ) -> BaseException:
     """Store what there is, and return the error to raise."""
     if isinstance(error, KeyboardInterrupt):
@@ -135,7 +146,7 @@ def _keep_partial(
         partial = running.with_log(loop.result(totals, cause, **running.details))
         where = f" What was finished is in {store.partial(partial)}."
     if isinstance(error, KeyboardInterrupt):
-        return RunInterrupted(f"The run was interrupted.{where}")
+        return Interrupted(f"The run was interrupted.{where}")
     if isinstance(error, InputError):
         return InputError(f"{error}{where}")
     return RunError(
@@ -146,19 +157,17 @@ def _keep_partial(
 class _Store:
     """Where a run's result goes. Its partial results share one place, which no earlier result uses."""
 
-    def __init__(self, out: Path | None) -> None:
-        self.out = out
+    def __init__(self, out: Path | None, report: bool) -> None:
+        self.out, self._report = out, report
         self._partial: Path | None = None
         self._checkpoint_s = time.monotonic() + CHECKPOINT_EVERY_S
-        if out:
-            check_folder(out, "--out")
 
     def checkpoint_due(self) -> bool:
         return self.out is not None and time.monotonic() > self._checkpoint_s
 
     def partial(self, result: RunResult) -> Path:
         started_s = time.monotonic()
-        self._partial = result.write(self._partial or free_place(self.out or Path()))
+        self._partial = result.write(self._partial or free_place(self.out or Path(), RUN))
         self._checkpoint_s = started_s + max(
             CHECKPOINT_EVERY_S, (time.monotonic() - started_s) / CHECKPOINT_SHARE
         )
@@ -166,22 +175,23 @@ class _Store:
 
     def complete(self, result: RunResult) -> None:
         if self.out:
-            result.write(self.out)
-            if self._partial not in (None, self.out):
-                shutil.rmtree(str(self._partial), ignore_errors=True)
+            result.write(self.out, write_report if self._report else None, spare=self._partial)
+            if self._partial and self._partial != self.out:
+                discard(self._partial)
 
 
 @contextlib.contextmanager
-def _start(
+def start_plant(
     scenario: Scenario, seed: int, backend: str | None, gui: bool, extra: Sequence[str]
-) -> Iterator[_Running]:
+) -> Iterator[Running]:
+    """Start SUMO or the CTM, and close it when the block ends. `extra` holds more of SUMO's arguments."""
     spec = scenario.spec
     if spec.ctm:
         if gui or extra:
             raise InputError(
                 f"'{spec.name}' runs on the CTM, not in SUMO. Leave out --gui and SUMO's arguments."
             )
-        yield _Running(ctm_plant(scenario, spec.ctm, seed), 0.0, spec.end_s)
+        yield Running(ctm_plant(scenario, spec.ctm, seed), 0.0, spec.end_s)
         return
     from setpc_sumo.bridge.checks import check_before_start
     from setpc_sumo.bridge.launch import plan_launch
@@ -197,4 +207,4 @@ def _start(
             "sumo_arguments": list(extra),
         }
         plant = SumoPlant(sumo.connection, scenario, launch.end_s, keeps_arrived=sumo.keeps_arrived)
-        yield _Running(plant, plant.time_s, launch.end_s, details, sumo.log)
+        yield Running(plant, plant.time_s, launch.end_s, details, sumo.log)

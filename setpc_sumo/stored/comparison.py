@@ -1,6 +1,7 @@
 """A comparison's stored form: comparison.json, three CSV tables, and the runs that its figures show."""
 
 import itertools
+import os
 import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -10,15 +11,13 @@ from typing import Any
 import pandas as pd
 
 from setpc_sumo.errors import InputError, suggest
-from setpc_sumo.stored.folders import replace_files, staging_folder
+from setpc_sumo.folders.contents import COMPARISON
+from setpc_sumo.folders.writing import all_or_none, claim, writing
 from setpc_sumo.stored.run import StoredRun, read_json, read_run, write_csv, write_json
 
 FORMAT = 1
 RECORD, SHOWN = "comparison.json", "shown"
 TABLES = ("means", "differences", "runs")
-# An earlier comparison's report goes with it, also where the new one has no such file.
-_FIGURES = ("corridor", "space-time", "ramps", "state-sets")
-_REPORT_FILES = ("report.html", "origins.csv", *(f"{name}.png" for name in _FIGURES))
 
 Row = dict[str, Any]
 
@@ -65,19 +64,17 @@ def save_comparison(
     Either every file is replaced or none is. The runs in `shown` are copied, so that the report can be
     rebuilt without the run store.
     """
-    folder = out if record["status"] == "complete" else _place_for_partial(record, out)
-    with staging_folder(folder) as staging:
-        (staging / SHOWN).mkdir()
-        for number, run in enumerate(shown, 1):
-            shutil.copytree(run, staging / SHOWN / str(number))
-        write_json(staging / RECORD, record)
-        staged = Comparison(record, staging)
-        staged.write_tables(staging)
-        try:
+    with claim(out, COMPARISON):
+        folder = out if record["status"] == "complete" else _place_for_partial(record, out)
+        with writing(folder, COMPARISON) as staging:
+            for number, run in enumerate(shown, 1):
+                shutil.copytree(run, staging / SHOWN / str(number), ignore=shutil.ignore_patterns(".*"))
+            staged = Comparison(record, staging)
+            staged.write_tables(staging)
+            write_json(staging / RECORD, record)
             if write_report:
-                write_report(staged, staging)
-        finally:  # a report that fails must not cost the comparison
-            replace_files(staging, folder, RECORD, _REPORT_FILES if (folder / RECORD).exists() else ())
+                with all_or_none(staging) as part:
+                    write_report(staged, part)
     return Comparison(record, folder)
 
 
@@ -94,7 +91,7 @@ def _place_for_partial(record: dict[str, Any], out: Path) -> Path:
         try:
             earlier = load_comparison(place).record
         except InputError:
-            return not (place / RECORD).exists()
+            return not os.path.lexists(place / RECORD if place == out else place)
         return earlier["status"] == "partial" and finished(earlier) <= finished(record)
 
     return next(filter(is_free, itertools.chain([out], (out / f"partial-{n}" for n in itertools.count(1)))))

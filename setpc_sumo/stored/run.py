@@ -3,8 +3,9 @@
 import contextlib
 import itertools
 import json
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from setpc_sumo.errors import InputError, RunError, suggest
+from setpc_sumo.errors import InputError, suggest
+from setpc_sumo.folders.contents import RUN
+from setpc_sumo.folders.ownership import Ownership
+from setpc_sumo.folders.writing import all_or_none, claim, free_place, writing
+from setpc_sumo.folders.writing import check_folder as check_folder
 from setpc_sumo.scenario.files import read_text
-from setpc_sumo.stored.folders import replace_files, staging_folder
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -45,30 +49,30 @@ class StoredRun:
         """Store the result in `folder`, and return where it went.
 
         A complete result replaces an earlier one. A partial one goes beside it, to `partial-N`. Raises
-        RunError if the files cannot be written, and leaves the earlier result whole.
+        InputError if a file of yours has a name that is needed, and RunError if the files cannot be
+        written. The folder's earlier files then stay as they are.
         """
         folder = Path(folder)
-        return self.write(folder if self.summary["status"] == "complete" else free_place(folder))
+        with claim(folder, RUN):
+            return self.write(folder if self.summary["status"] == "complete" else free_place(folder, RUN))
 
-    def write(self, folder: Path) -> Path:
-        """Replace the result in `folder`, all at once, so that a full disk cannot damage what is there."""
-        with staging_folder(folder) as staging:
-            earlier = _text_files(folder)
-            files = {name: _text_file_name(folder, name, earlier) for name in self.texts}
-            try:
-                self._write_files(staging, files)
-            except OSError as error:
-                kept = "Nothing could be stored."
-                if (staging / SUMMARY).exists():
-                    place = replace_files(staging, free_place(folder), SUMMARY)
-                    kept = f"What fitted is in {place}, marked as partial."
-                raise RunError(
-                    f"{folder}: writing failed ({error.strerror}). Free some space. {kept}"
-                ) from error
-            outdated = [*earlier.values(), *(f"{name}.csv" for name in OPTIONAL_TABLES)]
-            return replace_files(staging, folder, SUMMARY, outdated if (folder / SUMMARY).exists() else ())
+    def write(
+        self,
+        folder: Path,
+        write_report: Callable[["StoredRun", Path], object] | None = None,
+        spare: Path | None = None,
+    ) -> Path:
+        """Replace the result in `folder` all at once, report included. `spare` is as for `writing`."""
+        with writing(folder, RUN, spare=spare) as staging:
+            self.write_files(staging, _text_file_names(folder, list(self.texts)))
+            if write_report:
+                with all_or_none(staging) as part:
+                    write_report(self, part)
+        return folder
 
-    def _write_files(self, folder: Path, text_files: dict[str, str]) -> None:
+    def write_files(self, folder: Path, text_files: dict[str, str] | None = None) -> None:
+        """Write into an empty folder. `text_files` has the texts' file names, if those are not their own."""
+        text_files = text_files or {name: name for name in self.texts}
         # The summary says "partial" until everything else has been written.
         cause = self.summary["stopped_by"] or "a failure to write the tables"
         write_json(folder / SUMMARY, self.summary | {"status": "partial", "stopped_by": cause})
@@ -91,22 +95,16 @@ def _text_files(folder: Path) -> dict[str, str]:
     return {name: file for name, file in listed if Path(str(file)).name == file and (folder / file).is_file()}
 
 
-def _text_file_name(folder: Path, name: str, earlier: dict[str, str]) -> str:
-    """Return `name`, numbered if the user keeps a file of that name there, such as the scenario's bounds."""
-    numbered = (f"{Path(name).stem}-{n}{Path(name).suffix}" for n in itertools.count(1))
-    names = itertools.chain([name], numbered)
-    return next(file for file in names if file == earlier.get(name) or not (folder / file).exists())
+def _text_file_names(folder: Path, names: list[str]) -> dict[str, str]:
+    """Return each name, numbered if it is taken in `folder`, as bounds.toml is beside a scenario."""
+    kinds = Ownership(folder).kinds
 
+    def free(name: str) -> str:
+        numbered = (f"{Path(name).stem}-{n}{Path(name).suffix}" for n in itertools.count(1))
+        files = itertools.chain([name], numbered)
+        return next(f for f in files if kinds.get(f) == RUN.kind or not os.path.lexists(folder / f))
 
-def check_folder(folder: Path, flag: str) -> None:
-    if blocking := next((path for path in (folder, *folder.parents) if path.is_file()), None):
-        raise InputError(f"{flag} {folder}: {blocking} is a file. Name a folder.")
-
-
-def free_place(folder: Path) -> Path:
-    """Return `folder` if it holds no result, else the first partial-N inside it that holds none."""
-    places = itertools.chain([folder], (folder / f"partial-{n}" for n in itertools.count(1)))
-    return next(place for place in places if not (place / SUMMARY).exists())
+    return {name: free(name) for name in names}
 
 
 @contextlib.contextmanager

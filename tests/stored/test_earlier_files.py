@@ -1,7 +1,8 @@
-"""Files that version 0.1.0 wrote must open whole in every later version. Never make them anew.
+"""Files that earlier releases wrote must open whole in every later one. Never make them anew.
 
-They came from `init road.sumocfg`, then `tune`, `run` and `compare` on that scenario, and from `calibrate`
-on a table of detector data (station-bounds.toml).
+They came from `init road.sumocfg`, then `run` and `compare` on that scenario (in the first release after
+`tune`), and from `calibrate` on a table of detector data. In written-by-ba4423c, the pages are cut short,
+the pictures are shrunk, and folders are taken out of the paths in logs and notes.
 """
 
 import csv
@@ -19,12 +20,17 @@ from setpc_sumo.scenario.bounds import read_bounds
 from setpc_sumo.stored.comparison import load_comparison
 from setpc_sumo.studies.tune.tuned_table import read_tuning_notes
 
-EARLIER = Path(__file__).parent / "written-by-0.1.0"
+FIRST, SECOND = (Path(__file__).parent / f"written-by-{release}" for release in ("0.1.0", "ba4423c"))
 
 
-def parse(name):
-    text = (EARLIER / name).read_text(encoding="utf-8")
-    return json.loads(text) if name.endswith(".json") else tomllib.loads(text)
+@pytest.fixture(params=[FIRST, SECOND], ids=lambda folder: folder.name)
+def earlier(request):
+    return request.param
+
+
+def parse(path):
+    text = path.read_text(encoding="utf-8")
+    return json.loads(text) if path.suffix == ".json" else tomllib.loads(text)
 
 
 def assert_holds(opened, written):
@@ -39,51 +45,63 @@ def assert_holds(opened, written):
         assert opened == written
 
 
-def test_a_run_opens_with_every_key_row_and_column():
-    result = load_result(EARLIER / "run")
-    assert_holds(result.summary, parse("run/summary.json"))
-    assert_holds(result.settings, parse("run/settings.json"))
-    for name in ("steps", "cells", "ramps", "stations", "exits", "parameters"):
-        header, *rows = csv.reader((EARLIER / "run" / f"{name}.csv").read_text(encoding="utf-8").splitlines())
-        table = result.to_pandas(name)
+def test_a_run_opens_with_every_key_row_and_column(earlier):
+    result = load_result(earlier / "run")
+    assert_holds(result.summary, parse(earlier / "run/summary.json"))
+    settings = parse(earlier / "run/settings.json")
+    assert set(result.texts) == set(settings.pop("texts", ()))
+    assert_holds(result.settings, settings)
+    for path in set(earlier.glob("run/*.csv")) - {earlier / "run/summary.csv", earlier / "run/origins.csv"}:
+        header, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
+        table = result.to_pandas(path.stem)
         assert len(table) == len(rows)
         assert set(header) - set(table.columns) == {"format"}
 
 
-def test_a_comparison_opens_with_its_runs():
-    comparison = load_comparison(EARLIER / "comparison")
-    assert_holds(comparison.record, parse("comparison/comparison.json"))
-    assert list(comparison.to_pandas("runs")["seed"]) == [11, 11, 12, 12]
-    assert [shown.summary["controller"] for shown in comparison.shown_runs().values()] == ["alinea", "setpc"]
+def test_a_comparison_opens_with_its_runs(earlier):
+    comparison, written = (
+        load_comparison(earlier / "comparison"),
+        parse(earlier / "comparison/comparison.json"),
+    )
+    assert_holds(comparison.record, written)
+    assert list(comparison.to_pandas("runs")["seed"]) == [run["seed"] for run in written["runs"]]
+    assert [run.summary["controller"] for run in comparison.shown_runs().values()] == written["controllers"]
 
 
-@pytest.mark.parametrize("kind", ["run", "comparison"])
-def test_a_report_is_made_from_earlier_results(tmp_path, kind):
-    shutil.copytree(EARLIER / kind, tmp_path / kind)
-    app(["report", str(tmp_path / kind)], standalone_mode=False)
-    page = (tmp_path / kind / "report.html").read_text(encoding="utf-8")
+@pytest.mark.parametrize("source", [FIRST / "run", FIRST / "comparison", SECOND / "run"])
+def test_a_report_is_made_from_earlier_results(tmp_path, source):
+    folder = shutil.copytree(source, tmp_path / "copy")
+    app(["report", str(folder)], standalone_mode=False)
+    page = (folder / "report.html").read_text(encoding="utf-8")
     assert "setpc" in page and "<img" in page
 
 
-def test_a_scenario_opens_and_runs_with_every_key_of_the_earlier_result(tmp_path):
-    path = shutil.copytree(EARLIER, tmp_path / "copy") / "scenario" / "scenario.toml"
-    scenario = load_scenario(path)
-    assert_holds(scenario.spec.model_dump(mode="json"), parse("scenario/scenario.toml"))
-    assert read_tuning_notes(path)["alinea"].seeds == [1]
-    now, then = run(scenario.with_overrides({"end_s": 60})), load_result(EARLIER / "run")
+def test_a_scenario_opens_and_runs_with_every_key_of_the_earlier_result(tmp_path, earlier):
+    path = shutil.copytree(earlier, tmp_path / "copy") / "scenario" / "scenario.toml"
+    scenario, then = load_scenario(path), load_result(earlier / "run")
+    assert_holds(scenario.spec.model_dump(mode="json"), parse(path))
+    now = run(scenario.with_overrides({"end_s": then.summary["simulated_s"]}))
     assert set(then.summary) <= set(now.summary) and set(then.settings) <= set(now.settings)
     for name, table in then.tables.items():
         assert set(table.columns) <= set(now.to_pandas(name).columns)
     assert now.summary["final_vehicles"] == then.summary["final_vehicles"]
 
 
-@pytest.mark.parametrize("name", ["scenario/bounds.toml", "station-bounds.toml"])
-def test_bounds_open_with_every_value(name):
-    assert_holds(read_bounds(EARLIER / name).model_dump(mode="json"), parse(name))
+def test_the_seeds_of_an_earlier_tuning_are_read():
+    assert read_tuning_notes(FIRST / "scenario" / "scenario.toml")["alinea"].seeds == [1]
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted([*FIRST.glob("**/*bounds.toml"), *SECOND.glob("*/bounds.toml")]),
+    ids=lambda path: path.parent.name,
+)
+def test_bounds_open_with_every_value(path):
+    assert_holds(read_bounds(path).model_dump(mode="json"), parse(path))
 
 
 def test_every_earlier_controller_setting_is_accepted():
-    for group in parse("settings.toml")["group"]:
+    for group in parse(FIRST / "settings.toml")["group"]:
         for controller in group.pop("controllers"):
             for key, values in group.items():
                 for value in values:

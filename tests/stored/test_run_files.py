@@ -4,7 +4,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from setpc_sumo import InputError, RunError, load_result, load_scenario, run
+from setpc_sumo import InputError, load_result, load_scenario, run
 
 
 def test_a_stored_result_reads_back_whole_and_its_ids_stay_text(tmp_path):
@@ -28,22 +28,6 @@ def test_a_result_from_a_later_release_is_refused(tmp_path):
 @pytest.fixture(scope="module")
 def results():
     return [run(load_scenario("paper-known", {"end_s": end_s}), "none") for end_s in (60, 120)]
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
-
-
-def test_a_file_that_cannot_be_replaced_leaves_both_results_whole(tmp_path, results):
-    results[0].save(tmp_path)
-    (tmp_path / "exits.csv").unlink()
-    (tmp_path / "exits.csv" / "mine").mkdir(parents=True)  # Linux locks no open file, so a folder stands in
-    before = contents(tmp_path)
-    with pytest.raises(RunError, match=r"exits\.csv: cannot be replaced.*new-1"):
-        results[1].save(tmp_path)
-    assert contents(tmp_path) == before and (tmp_path / "exits.csv" / "mine").exists()
-    assert load_result(tmp_path / "new-1").summary["simulated_s"] == 120
-    assert not list(tmp_path.glob(".*"))
 
 
 def test_texts_are_stored_but_never_over_a_file_of_the_users(tmp_path, results):

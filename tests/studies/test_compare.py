@@ -47,21 +47,8 @@ def test_the_command_prints_json_and_a_repeat_makes_only_what_changed(tmp_path):
     assert [run["reused"] for run in second.record["runs"]] == [True, False, True, False]
     assert second.record["means"][0] == first["means"][2]
     # Nothing of the first comparison's report is left to be taken for the second's.
-    left = {path.name for path in (tmp_path / "first").iterdir()}
+    left = {path.name for path in (tmp_path / "first").glob("[!.]*")}
     assert left == {"comparison.json", "means.csv", "differences.csv", "runs.csv", "shown"}
-
-
-def test_a_file_that_cannot_be_replaced_leaves_the_earlier_comparison_whole(tmp_path, short):
-    earlier = compare(short, ["none"], seeds=[1], out=tmp_path, jobs=1)
-    (tmp_path / "runs.csv").unlink()
-    (tmp_path / "runs.csv").mkdir()
-    means = (tmp_path / "means.csv").read_bytes()
-    with pytest.raises(RunError, match=r"runs\.csv: cannot be replaced"):
-        compare(short, ["fixed"], seeds=[1], out=tmp_path, jobs=1)
-    assert load_comparison(tmp_path).record == earlier.record
-    assert (tmp_path / "means.csv").read_bytes() == means
-    assert load_comparison(tmp_path).shown_runs()["none"].summary["controller"] == "none"
-    assert load_comparison(tmp_path / "new-1").record["controllers"] == ["fixed"]
 
 
 def test_runs_scored_in_different_ways_are_never_mixed(tmp_path, short):

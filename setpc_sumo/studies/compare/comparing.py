@@ -6,11 +6,12 @@ from pathlib import Path
 from setpc_sumo.batch import jobs as many
 from setpc_sumo.controllers import registry
 from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.folders.writing import check_folder
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.simulation.scenarios import load_scenario
 from setpc_sumo.stored import statistics
 from setpc_sumo.stored.comparison import FORMAT, Comparison, Row, of_case, save_comparison
-from setpc_sumo.stored.run import check_folder, read_json
+from setpc_sumo.stored.run import read_json
 from setpc_sumo.studies.compare.cases import Case, make_cases
 from setpc_sumo.studies.compare.soundness import check_same_scoring, find_warnings
 from setpc_sumo.studies.tune.tuned_table import read_tuning_notes

@@ -14,6 +14,8 @@ import tomlkit
 from tomlkit.items import InlineTable, Table
 
 from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.folders.contents import SCENARIO_COPY
+from setpc_sumo.folders.writing import writing
 from setpc_sumo.scenario.bundled import bundled_scenarios
 from setpc_sumo.scenario.files import read_text, read_toml
 from setpc_sumo.scenario.loading import Scenario
@@ -85,11 +87,22 @@ def _update(table: Any, settings: Mapping[str, Any]) -> None:
 
 
 def _replace(path: Path, text: str) -> None:
+    """Write a scenario file all at once, and keep its line endings and permissions if it exists."""
     path = path.resolve()
-    part = path.with_name(f"{path.name}.{os.getpid()}.part")
-    part.write_text(text, encoding="utf-8", newline="\r\n" if b"\r\n" in path.read_bytes() else "\n")
-    shutil.copymode(path, part)
-    part.replace(path)
+    part = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        is_crlf = path.exists() and b"\r\n" in path.read_bytes()
+        part.write_text(text, encoding="utf-8", newline="\r\n" if is_crlf else "\n")
+        if path.exists():
+            shutil.copymode(path, part)
+        part.replace(path)
+    except OSError as error:
+        raise RunError(
+            f"{path}: cannot be written ({error.strerror}), and is unchanged. Once it can be, run the same "
+            "command again: its runs are stored."
+        ) from error
+    finally:
+        part.unlink(missing_ok=True)
 
 
 def is_users_file(source: str, scenario: Scenario) -> bool:
@@ -120,13 +133,13 @@ def copy_scenario(scenario: Scenario, out: Path) -> Path:
     if target.exists() and read_toml(target, FORMAT) | ignored != document.unwrap() | ignored:
         raise InputError(f"{target}: holds another scenario. Tune that file itself, or choose another --out.")
     if scenario.path.parent != folder.resolve():  # a .sumocfg was set up there already
-        shutil.copytree(
-            *(scenario.path.parent, folder),
-            ignore=shutil.ignore_patterns(scenario.path.name),
-            copy_function=shutil.copyfile,
-            dirs_exist_ok=True,
-        )
-        shutil.copyfile(bounds, folder / bounds.name)
+        sources = [
+            path for path in scenario.path.parent.iterdir() if path.is_file() and path != scenario.path
+        ]
+        with writing(folder, SCENARIO_COPY) as staging:
+            for source in (*sources, bounds):
+                if not source.name.startswith("."):
+                    shutil.copyfile(source, staging / source.name)
     if not target.exists():
-        target.write_text(tomlkit.dumps(document), encoding="utf-8")
+        _replace(target, tomlkit.dumps(document))
     return target

@@ -10,8 +10,10 @@ import pandas as pd
 
 from setpc_sumo.batch.jobs import Progress, RunQueue, check_run_count, check_seeds, run_queue
 from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.folders.contents import TRIALS
+from setpc_sumo.folders.writing import check_folder, writing
 from setpc_sumo.scenario.loading import Scenario
-from setpc_sumo.stored.run import check_folder, write_csv
+from setpc_sumo.stored.run import write_csv
 from setpc_sumo.stored.seeds import MAX_SEED, seeds_text
 from setpc_sumo.studies.tune.race import confirm, race
 from setpc_sumo.studies.tune.search import Search
@@ -160,5 +162,6 @@ class _QueueRunner:
 
 def _write_trials(rows: list[dict[str, Any]], path: Path) -> None:
     if rows:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_csv(path, pd.json_normalize([{"trial": n, **row} for n, row in enumerate(rows, 1)]), FORMAT)
+        table = pd.json_normalize([{"trial": n, **row} for n, row in enumerate(rows, 1)])
+        with writing(path.parent, TRIALS, wait=True) as staging:
+            write_csv(staging / path.name, table, FORMAT)
