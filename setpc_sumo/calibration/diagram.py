@@ -27,8 +27,6 @@ _WORDS = {
 
 def save_diagrams(bounds: Bounds, samples: Mapping[str, pd.DataFrame], folder: Path) -> list[Path]:
     """One PNG for each of the first MAX_DIAGRAMS cells that have data."""
-    for earlier in folder.glob("[0-9][0-9][0-9]-*.png"):  # they would pass for this calibration's
-        earlier.unlink()
     paths = []
     cells = [cell for cell in bounds.cells if len(samples.get(cell.id, ()))][:MAX_DIAGRAMS]
     for number, cell in enumerate(cells, start=1):

@@ -130,7 +130,8 @@ def calibrate(
     from setpc_sumo.calibration.readers.options import parse_pairs, parse_read_flags
     from setpc_sumo.calibration.sources import names_a_scenario, open_scenario
     from setpc_sumo.calibration.stations.options import FitOptions
-    from setpc_sumo.stored.run import check_folder
+    from setpc_sumo.folders.contents import CALIBRATION, PROBED_CALIBRATION
+    from setpc_sumo.folders.writing import claim
 
     probing = names_a_scenario(sources)
     _check_flags(context, probing, has_scenario=scenario is not None)
@@ -145,21 +146,19 @@ def calibrate(
     )
     source = sources[0] if probing else scenario
     out = out or Path("results") / f"calibrate-{Path(source or sources[0]).name.partition('.')[0]}"
-    check_folder(out, "--out")
+    context.with_resource(claim(out, PROBED_CALIBRATION if probing else CALIBRATION))
     loaded = None
     if source:
         overrides = overrides_from(assignments, None, end)
         loaded, source = open_scenario(source, overrides, out, from_edge=from_edge, to_edge=to_edge)
 
     if probing and loaded:
-        from setpc_sumo.calibration.probes.campaign import calibrate_scenario
+        from setpc_sumo.calibration.calibrating import probe
         from setpc_sumo.stored.seeds import parse_seeds
 
         chosen = None if seeds is None else parse_seeds(seeds)
         with progress_bar("Probing") as progress:
-            result = calibrate_scenario(
-                loaded, seeds=chosen, jobs=jobs, coverage=coverage, out=out, progress=progress
-            )
+            result = probe(loaded, seeds=chosen, jobs=jobs, coverage=coverage, progress=progress)
     else:
         from setpc_sumo.calibration.stations.calibrate import calibrate_files
 
