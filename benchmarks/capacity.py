@@ -34,6 +34,13 @@ class Case:
 
 
 CASES = {
+    "urban": Case(
+        "urban",
+        "main3 merge3 link3 main4 merge4 main5",
+        "storage4 approach4",
+        800,
+        (3450, 3525, 3600, 3675, 3750),
+    ),
     "merge": Case("merge", "upstream merge downstream", "storage approach", 800, (3650, 3800, 3950, 4100)),
     "four-cell": Case(
         "four-cell",

@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 
-from setpc_sumo.estimation.exact import ExactTightener
-from setpc_sumo.estimation.parameters import tighten_realtime
+from setpc_sumo.estimation.sets.exact import ExactTightener
+from setpc_sumo.estimation.sets.parameters import tighten_realtime
 from tests.support.windows import small_window
 
 TIME_LIMIT_S = 10.0

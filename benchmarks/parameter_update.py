@@ -7,9 +7,9 @@ import sys
 import time
 import timeit
 
-from setpc_sumo.controllers.dual_mode import DualMode
-from setpc_sumo.estimation.exact import ExactTightener
-from setpc_sumo.estimation.parameters import tighten_realtime
+from setpc_sumo.controllers.assembly import SETPC_DUAL_MODE
+from setpc_sumo.estimation.sets.exact import ExactTightener
+from setpc_sumo.estimation.sets.parameters import tighten_realtime
 from setpc_sumo.simulation.ctm_scenario import ctm_plant
 from setpc_sumo.simulation.scenarios import load_scenario
 
@@ -21,7 +21,7 @@ def closed_loop_updates():
     """The box before, and the window, of the updates at STEPS."""
     scenario = load_scenario("paper-unknown", {"sensing.unmeasured_cells": ["c2", "c4"]})
     plant = ctm_plant(scenario, scenario.spec.ctm, 1)
-    controller = DualMode(scenario.freeway, **scenario.spec.controllers["setpc-dual-mode"])
+    controller = SETPC_DUAL_MODE(scenario.freeway, **scenario.spec.controllers["setpc-dual-mode"])
     parameters = controller.estimator.parameters
     for step in range(max(STEPS) + 1):
         before = parameters.theta

@@ -7,9 +7,8 @@ import sys
 
 import numpy as np
 
-from setpc_sumo.planning.direct_lp import DirectLp
-from setpc_sumo.planning.exact import ExactPlanner
-from setpc_sumo.planning.pyomo_lp import rates_of
+from setpc_sumo.planning.exact import ExactPlanner, rates_of
+from setpc_sumo.planning.lp import Lp
 from setpc_sumo.planning.realtime import RealtimePlanner
 from setpc_sumo.planning.rollout import roll_out
 from tests.support.problems import small_problem
@@ -21,7 +20,7 @@ def main(problems: int) -> None:
     gaps, mismatch, disagreement = [], 0.0, 0.0
     for seed in range(problems):
         problem = small_problem(seed)
-        start = RealtimePlanner(DirectLp(), max(PASSES), 60)
+        start = RealtimePlanner(Lp(), max(PASSES), 60)
         highs, gurobi = (ExactPlanner(solver, 1e-4, 120, start) for solver in ("highs", "gurobi"))
         optimum = highs.solve(problem).cost
         disagreement = max(disagreement, abs(gurobi.solve(problem).cost / optimum - 1))
@@ -29,7 +28,7 @@ def main(problems: int) -> None:
         rollout = roll_out(problem, rates_of(highs.model)).count
         for variable, side in ((highs.model.upper, rollout.upper), (highs.model.lower, rollout.lower)):
             mismatch = max(mismatch, np.abs([v.value for v in variable.values()] - side.ravel()).max())
-        gaps.append([RealtimePlanner(DirectLp(), n, 60).solve(problem).cost / optimum - 1 for n in PASSES])
+        gaps.append([RealtimePlanner(Lp(), n, 60).solve(problem).cost / optimum - 1 for n in PASSES])
     print(f"MILP trajectory against the embedding's rollout: at most {mismatch:.1e} vehicles apart")
     print(f"Gurobi's optimum against HiGHS's: at most {disagreement:.3%} apart")
     for passes, column in zip(PASSES, np.array(gaps).T, strict=True):

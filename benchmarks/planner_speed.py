@@ -7,8 +7,8 @@ import sys
 import time
 
 from setpc_sumo import load_scenario, run
-from setpc_sumo.planning.direct_lp import DirectLp
 from setpc_sumo.planning.exact import ExactPlanner
+from setpc_sumo.planning.lp import Lp
 from setpc_sumo.planning.problem import PlanningError
 from setpc_sumo.planning.realtime import RealtimePlanner
 from tests.support.problems import paper_problem
@@ -25,7 +25,7 @@ def main(time_limit_s: float) -> None:
         )
 
     problem = paper_problem(300)
-    realtime = RealtimePlanner(DirectLp(), 2, 60).solve(problem)
+    realtime = RealtimePlanner(Lp(), 2, 60).solve(problem)
     exact, started = ExactPlanner("highs", 0.01, time_limit_s), time.perf_counter()
     try:
         exact.solve(problem)

@@ -6,8 +6,8 @@ import time
 
 import pytest
 
-from setpc_sumo.planning.direct_lp import DirectLp
 from setpc_sumo.planning.exact import ExactPlanner
+from setpc_sumo.planning.lp import Lp
 from setpc_sumo.planning.problem import PlanningError
 from setpc_sumo.planning.realtime import RealtimePlanner
 from tests.support.commands import cli, hear_ctrl_c
@@ -60,7 +60,7 @@ def test_a_gurobi_without_a_licence_is_an_error_before_any_run(tmp_path, command
 
 
 def test_the_exact_planner_keeps_its_warm_start_on_a_time_out():
-    problem, start = paper_problem(20), RealtimePlanner(DirectLp(), 1, 30)
+    problem, start = paper_problem(20), RealtimePlanner(Lp(), 1, 30)
     exact = ExactPlanner("scip", 0.0, 1e-9, start)
     plan = exact.solve(problem)
     assert plan.is_warm_start and plan.cost == pytest.approx(start.solve(problem).cost)

@@ -2,46 +2,34 @@
 
 from collections import deque
 from dataclasses import replace
-from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
 
-from setpc_sumo.controllers.formulation import formulate
-from setpc_sumo.controllers.setpc import SetPc
-from setpc_sumo.controllers.setpc_settings import SetPcSettings
+from setpc_sumo.controllers.formulation.shared import Formulation
+from setpc_sumo.controllers.mpc import Mpc
+from setpc_sumo.controllers.settings import DualModeSettings
+from setpc_sumo.estimation.estimator import Estimator
 from setpc_sumo.interfaces import Decision, Observation
 from setpc_sumo.model import embedding
 from setpc_sumo.model.box import Array, Box
 from setpc_sumo.model.ctm import CAPACITY, JAM, SPEED
-from setpc_sumo.model.freeway import Freeway
-from setpc_sumo.planning.problem import Problem
+from setpc_sumo.planning.problem import Planner, Problem
 from setpc_sumo.planning.rollout import inside_terminal_set
-from setpc_sumo.scenario.schema import NonNegative, Positive, Ratio
 
 
-class DualModeSettings(SetPcSettings):
-    # The local rule releases the mean arrivals of this many steps. A short window passes demand's peaks on.
-    average_steps: Annotated[int, Field(ge=1, le=10_000)] = 31
-    epsilon_veh_h: NonNegative = 240.0  # released on top of that mean, to drain a queue
-    blocked_veh: Positive = 10.0  # released in that window but unable to enter: the mainline has jammed
-    jam_step_share: Ratio = 0.25  # of the jam density's interval, taken off after each such jam
-
-
-class DualMode(SetPc):
+class DualMode(Mpc):
     """Plans again when the local rule would surely congest a cell, or has jammed the mainline.
 
     Neither happens under the theorem's assumptions.
     """
 
-    Settings = DualModeSettings
     settings: DualModeSettings
-    search_space = {**SetPc.search_space, "average_steps": (4, 60), "epsilon_veh_h": (30.0, 900.0)}
 
-    def __init__(self, freeway: Freeway, **settings: Any) -> None:
-        super().__init__(freeway, **settings)
+    def __init__(self, estimator: Estimator, formulation: Formulation, planner: Planner) -> None:
+        super().__init__(estimator, formulation, planner)
         self.is_local = False
         self.restarts = 0
+        self._span = formulation.span
         self._arrivals: deque[Array] = deque(maxlen=self.settings.average_steps)
         self._shortfalls: deque[Array] = deque(maxlen=self.settings.average_steps)
         self._released: Array | None = None
@@ -51,7 +39,7 @@ class DualMode(SetPc):
         self._record(observation)
         jammed = bool((np.sum(self._shortfalls, axis=0) > self.settings.blocked_veh).any())
         self.restarts += jammed
-        problem = self._with_lowered_jam(formulate(self.freeway, self.estimator, self.settings))
+        problem = self._with_lowered_jam(self.formulation.problem(self.estimator))
         rate = self._local_rate(problem)
         inside = inside_terminal_set(problem, problem.count.upper[None], problem.queue[None])[0]
         # The local rule needs one measured step: the demand's bounds alone could overload the mainline.
@@ -59,7 +47,7 @@ class DualMode(SetPc):
         self.is_local = ready and (self.is_local or bool(inside)) and not _surely_congests(problem, rate)
         if self.is_local:
             self.problem, self.plan, self._released = problem, None, rate / self._span
-            return self.decision(self._released, status="local")
+            return self.decision(rate, status="local")
         self._released = np.full(problem.ramps, np.nan)
         self._shortfalls.clear()
         decision = self.decide_by_plan(problem)

@@ -1,8 +1,11 @@
 """Controllers by name: the built-in ones, those registered in code, and those from entry points."""
 
 import inspect
+import sys
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any
 
 from setpc_sumo.errors import InputError, suggest
@@ -16,22 +19,53 @@ ENTRY_POINT_GROUP = "setpc_sumo.controllers"
 
 # Loaded on first use, so that a run of `none` imports no solver.
 BUILT_IN = {
-    "setpc": "setpc:SetPc",
-    "setpc-paper": "setpc_paper:PaperSetPc",
-    "setpc-dual-mode": "dual_mode:DualMode",
-    "none": "open_loop:NoControl",
-    "fixed": "open_loop:FixedRate",
-    "alinea": "alinea:Alinea",
-    "pi-alinea": "alinea:PiAlinea",
-    "ad-alinea": "ad_alinea:AdAlinea",
-    "metaline": "metaline:Metaline",
-    "hero": "hero:Hero",
-    "mpc-luenberger": "observer_mpc:LuenbergerMpc",
-    "mpc-mhe": "observer_mpc:MheMpc",
-    "mpc-joint-mhe": "observer_mpc:JointMheMpc",
+    "setpc": "assembly:SETPC",
+    "setpc-paper": "assembly:SETPC_PAPER",
+    "setpc-dual-mode": "assembly:SETPC_DUAL_MODE",
+    "none": "baselines.open_loop:NoControl",
+    "fixed": "baselines.open_loop:FixedRate",
+    "alinea": "baselines.alinea:Alinea",
+    "pi-alinea": "baselines.alinea:PiAlinea",
+    "ad-alinea": "baselines.ad_alinea:AdAlinea",
+    "metaline": "baselines.metaline:Metaline",
+    "hero": "baselines.hero:Hero",
+    "mpc-luenberger": "assembly:MPC_LUENBERGER",
+    "mpc-mhe": "assembly:MPC_MHE",
+    "mpc-joint-mhe": "assembly:MPC_JOINT_MHE",
 }
 
 _registered: dict[str, Factory] = {}
+
+
+@dataclass(frozen=True)
+class ConfiguredController:
+    """A controller's name, with settings that replace those in the scenario. Made by `controller`."""
+
+    name: str
+    settings: Mapping[str, Any]
+
+
+def controller(name: str, /, **settings: Any) -> ConfiguredController:
+    """Return a controller with settings of its own. It goes wherever a controller's name does.
+
+    Args:
+        name: A built-in or registered controller, or `module:Name`.
+        **settings: The keys of its `[controllers.NAME]` table, each with its unit in its name. Set-PC also
+            takes `extend_model`, a function `f(model, freeway)` that adds to its Pyomo model.
+
+    Raises:
+        InputError: The name or a setting is unknown, or a value is wrong.
+
+    Example:
+        >>> import setpc_sumo
+        >>> slow = setpc_sumo.controller("fixed", rate_veh_h=600)
+        >>> result = setpc_sumo.run(setpc_sumo.load_scenario("merge", {"end_s": 60}), slow)
+        >>> float(result.to_pandas("ramps")["rate_veh_h"].max())
+        600.0
+    """
+    # The scenario's table may still give a setting that is required.
+    resolve_settings(name, settings, "controller()", partial=True)
+    return ConfiguredController(name, settings)
 
 
 def register_controller(name: str, factory: Factory) -> None:
@@ -85,21 +119,29 @@ def find_factory(name: str) -> Factory:
         return _registered[name]
     if name in BUILT_IN:
         return EntryPoint(name, f"setpc_sumo.controllers.{BUILT_IN[name]}", ENTRY_POINT_GROUP).load()
-    for entry in entry_points(group=ENTRY_POINT_GROUP, name=name):
+    entries = list(entry_points(group=ENTRY_POINT_GROUP, name=name))
+    if ":" in name and EntryPoint.pattern.match(name):
+        entries.append(EntryPoint(name, name, ENTRY_POINT_GROUP))
+        if str(Path.cwd()) not in sys.path:  # the module is most often a file beside the user's scenario
+            sys.path.append(str(Path.cwd()))
+    for entry in entries:
         try:
             return entry.load()
-        except (ImportError, AttributeError) as error:
+        except Exception as error:  # a user's module can fail in any way while it is imported
             raise InputError(f"The controller '{name}' ({entry.value}) cannot be loaded: {error}") from error
     raise InputError(f"Unknown controller '{name}'. {suggest(name, controller_names())}")
 
 
-def resolve_settings(name: str, table: Mapping[str, Any], source: object) -> dict[str, Any]:
+def resolve_settings(
+    name: str, table: Mapping[str, Any], source: object, partial: bool = False
+) -> dict[str, Any]:
     """Check a controller's settings and fill in its defaults. Errors name `source`, the scenario file."""
     factory = find_factory(name)
     if model := getattr(factory, "Settings", None):
         return validate(model, dict(table), source, prefix=f"controllers.{name}.").model_dump()
+    signature = inspect.signature(factory)
     try:
-        inspect.signature(factory).bind(None, **table)
+        (signature.bind_partial if partial else signature.bind)(None, **table)
     except TypeError as error:
         raise InputError(f"{source}: controllers.{name}: {error}. Check the keys.") from error
     return dict(table)
@@ -111,7 +153,7 @@ def check_tables(tables: Mapping[str, Mapping[str, Any]], source: object) -> Non
     Otherwise a table with a misspelt name would be ignored, and the controller would run on its defaults.
     """
     for name, table in tables.items():
-        if name not in BUILT_IN and name not in controller_names():
+        if name not in BUILT_IN and ":" not in name and name not in controller_names():
             raise InputError(f"{source}: controllers.{name}: unknown. {suggest(name, controller_names())}")
         resolve_settings(name, table, source)
 

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from setpc_sumo.estimation.demand import DemandForecast
-from setpc_sumo.estimation.kalman import CountFilter
-from setpc_sumo.estimation.learning import LearntParameters
-from setpc_sumo.estimation.parameters import ParameterSet, tighten_realtime
-from setpc_sumo.estimation.readings import Readings, read
-from setpc_sumo.estimation.recent import RecentTraffic
-from setpc_sumo.estimation.stations import StationReader, StationView
-from setpc_sumo.estimation.sustained import Traffic
-from setpc_sumo.estimation.vacancy import VacancyStateSet
-from setpc_sumo.estimation.window import Tightener
+from setpc_sumo.estimation.sensing.demand import DemandForecast
+from setpc_sumo.estimation.sensing.readings import Readings, read
+from setpc_sumo.estimation.sensing.stations import StationReader, StationView
+from setpc_sumo.estimation.sets.parameters import ParameterSet, tighten_realtime
+from setpc_sumo.estimation.sets.vacancy import VacancyStateSet
+from setpc_sumo.estimation.tracking.kalman import CountFilter
+from setpc_sumo.estimation.tracking.learning import LearntParameters
+from setpc_sumo.estimation.tracking.recent import RecentTraffic
+from setpc_sumo.estimation.tracking.sustained import Traffic
 from setpc_sumo.interfaces import Observation
 from setpc_sumo.model.box import Array, Box, zero_nan
 from setpc_sumo.model.ctm import critical_count
@@ -26,27 +25,18 @@ class Estimator:
 
     The paper predicts with the commanded rates right after planning. Here the prediction waits for the
     next observation and uses the flows that were counted, which are the same where its assumptions hold.
-
-    Parameters are learnt if `window_steps` is above zero: over minutes where the model has an error and
-    `over_minutes` allows it, and otherwise from that many single steps by `tighten`, as in the paper.
     """
 
     def __init__(
         self,
         freeway: Freeway,
-        window_steps: int = 0,
+        parameters: ParameterSet | LearntParameters | None = None,
         demand_window_s: float | None = 300.0,
-        tighten: Tightener = tighten_realtime,
-        over_minutes: bool = True,
         recent_s: float = 0.0,
     ) -> None:
         self._freeway = freeway
         self.state = VacancyStateSet(freeway)
-        self.parameters: ParameterSet | LearntParameters
-        if window_steps and over_minutes and freeway.errors.model.any():
-            self.parameters = LearntParameters(freeway)
-        else:
-            self.parameters = ParameterSet(freeway, window_steps, tighten)
+        self.parameters = parameters or ParameterSet(freeway, 0, tighten_realtime)
         self.demand = DemandForecast(freeway, demand_window_s)
         self._stations = StationReader(freeway)
         self.filter = CountFilter(freeway)
@@ -70,6 +60,7 @@ class Estimator:
 
     def update(self, observation: Observation) -> None:
         readings, parameters = read(observation, self._freeway), self.parameters
+        self.readings = readings
         stations = self._stations.read(observation, readings)
         state_held = self.state.update(readings, parameters.theta)
         parameters_held = True

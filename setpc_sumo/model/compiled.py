@@ -32,6 +32,6 @@ def kernel(function: Function) -> Function:
 @cache
 def _sources_digest() -> str:
     """Hash every file that holds a kernel, and ctm.py, whose constants are compiled into them."""
-    sources = [path.read_bytes() for path in sorted(_PACKAGE.glob("*/*.py"))]
+    sources = [path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))]
     compiled = [source for source in sources if b"\n@kernel" in source or b"\nSPEED, WAVE" in source]
     return "kernels-" + hashlib.sha256(b"".join(compiled)).hexdigest()[:16]

@@ -64,7 +64,7 @@ class Freeway:
     off_ramp_ids: tuple[str, ...]
     off_ramp_cell: Indices
     has_entrance: bool  # whether unmetered traffic enters the first cell
-    has_approaches: bool  # whether ramps and exits are roads that take time to drive; on the CTM they are not
+    is_microscopic: bool  # single vehicles, on ramps and exits that take time to drive; not the CTM
     theta: Box
     theta_best: Array
     demand: Box  # vehicles a step: the entrance, then each ramp

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -10,10 +11,12 @@ from setpc_sumo.model.box import Array, Box
 from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED, THROUGH, WAVE
 from setpc_sumo.model.embedding import cell_bound
 from setpc_sumo.planning.big_m import BigM, Term
+from setpc_sumo.planning.model import ramp_data, ramps_and_cost
 from setpc_sumo.planning.problem import MARGIN, Plan, Planner, PlanningError, Problem
-from setpc_sumo.planning.pyomo_lp import add_costs, ramp_model, rates_of
 from setpc_sumo.planning.rollout import inside_terminal_set, roll_out
 from setpc_sumo.solvers import Outcome, solve_model
+
+NO_LIMIT_VEH = 1e8  # stands for infinity, which Pyomo cannot compute with
 
 
 def reachable(problem: Problem, count_limit: Array) -> tuple[Box, Box]:
@@ -51,10 +54,14 @@ def exact_model(problem: Problem, start: Plan) -> pyo.ConcreteModel:
     queue_limit = np.maximum(
         problem.storage - problem.queue_spread, np.maximum(shut.queue.lower, start.queue.lower)
     )
-    model = ramp_model(problem, queue_limit)
+    data = ramp_data(problem, queue_limit)
+    model = ramps_and_cost(data, problem.ramp_cell.tolist(), np.flatnonzero(problem.cost.congestion).tolist())
+    for name, values in data.items():
+        for place, value in np.ndenumerate(np.minimum(values, NO_LIMIT_VEH)):
+            model.data.component(name)[place].fix(float(value))
     logic = BigM(model)
     lower_range, upper_range = reachable(problem, count_limit)
-    upper = _terms(model.upper, upper_range, start.count.upper)
+    upper = _terms(model.count, upper_range, start.count.upper)
     low, high = problem.theta.lower, problem.theta.upper
     # On a point the two sides coincide, and one of them is enough.
     is_point = not (problem.count.width.any() or problem.theta.width.any() or problem.unmetered.width.any())
@@ -85,12 +92,17 @@ def exact_model(problem: Problem, start: Plan) -> pyo.ConcreteModel:
                     following += through * sent.expression
                 model.dynamics.add(side[k + 1][i].expression == following + unmetered[k, i])
 
-    add_costs(model, problem, MARGIN)
-    stages = (
-        _charged_stages(model, logic, problem, start, upper) if problem.cost.zero_inside else model.stage_cost
-    )
-    model.cost = pyo.Objective(expr=pyo.quicksum(stages.values()) + model.other_cost)
+    # The model's queues are lower bounds. The upper ones, which are charged, lie a known amount above them.
+    spread_cost = problem.queue_spread[:-1] @ problem.cost.queue
+    stages = [model.stage_cost[k] + spread_cost[k] for k in model.steps]
+    if problem.cost.zero_inside:
+        stages = _charged_stages(model, logic, problem, start, upper, stages)
+    model.cost.expr = sum(stages) + model.other_cost + problem.queue_spread[-1] @ problem.cost.terminal_queue
     return model
+
+
+def rates_of(model: pyo.ConcreteModel) -> Array:
+    return np.array([[model.rate[k, r].value for r in model.ramps] for k in model.steps], dtype=float)
 
 
 def _terms(variable: pyo.Var, reach: Box, start: Array) -> list[list[Term]]:
@@ -129,8 +141,13 @@ def _flow(
 
 
 def _charged_stages(
-    model: pyo.ConcreteModel, logic: BigM, problem: Problem, start: Plan, upper: list[list[Term]]
-) -> pyo.Var:
+    model: pyo.ConcreteModel,
+    logic: BigM,
+    problem: Problem,
+    start: Plan,
+    upper: list[list[Term]],
+    stages: list[Any],
+) -> list[Any]:
     """Add the stage cost of Theorem 1, which is zero for a step inside the terminal set."""
     cost = problem.cost
     longest = problem.queue + np.vstack([np.zeros(problem.ramps), np.cumsum(problem.arrivals.upper, axis=0)])
@@ -139,16 +156,16 @@ def _charged_stages(
     for k in model.steps:
         outside = 1 - logic.binary(starts_inside[k])
         states = [(term.expression, term.most) for term in upper[k]]
-        states += [(model.queue_upper[k, r], longest[k, r]) for r in model.ramps]
+        states += [(model.queue[k, r] + problem.queue_spread[k, r], longest[k, r]) for r in model.ramps]
         for (value, most), limit in zip(states, np.r_[cost.cell_limit, cost.queue_limit], strict=True):
             if most > limit + MARGIN:
                 model.logic.add(value <= limit + (most - limit) * outside)
         max_cost = np.r_[cost.cell, cost.queue] @ [most for _, most in states]
-        model.logic.add(model.charged[k] >= model.stage_cost[k] - max_cost * (1 - outside))
-    return model.charged
+        model.logic.add(model.charged[k] >= stages[k] - max_cost * (1 - outside))
+    return list(model.charged.values())
 
 
-class ExactPlanner:
+class ExactPlanner(Planner):
     """Solves the paper's MPC problem as a MILP, to a relative `gap` or until the time limit.
 
     The planner `start` finds the warm start. Its plan stands if the solver finds no better one in time.

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from setpc_sumo.model import embedding
-from setpc_sumo.model.box import Array, Box
-from setpc_sumo.planning.direct_lp import DirectLp
-from setpc_sumo.planning.problem import MARGIN, PlanningError, Problem
+from setpc_sumo.model.box import Box
+from setpc_sumo.planning.lp import Lp
+from setpc_sumo.planning.problem import MARGIN, PlanningError, Problem, terminal_rate
 from setpc_sumo.planning.realtime import RealtimePlanner
 from setpc_sumo.planning.rollout import inside_terminal_set, roll_out
 
@@ -33,7 +33,7 @@ def is_feasible(problem: Problem) -> bool:
         return False  # releasing vehicles does not empty a mainline that shut ramps could not
     hard = replace(problem, cost=replace(problem.cost, limit_penalty=np.inf, zero_inside=False))
     try:
-        return RealtimePlanner(DirectLp(), 1, LP_TIME_LIMIT_S).solve(hard).reaches_terminal_set
+        return RealtimePlanner(Lp(), 1, LP_TIME_LIMIT_S).solve(hard).reaches_terminal_set
     except PlanningError:
         return False
 
@@ -59,12 +59,6 @@ def least_horizon(problem: Problem, longest: int) -> int | None:
             return None
         first, last = last + 1, min(2 * last, longest)
     return first + bisect_left(range(first, last), True, key=feasible)
-
-
-def terminal_rate(problem: Problem) -> Array:
-    """The least rates that keep the queues inside the terminal set: the demand, wherever it limits them."""
-    limited = np.isfinite(problem.cost.queue_limit)
-    return np.maximum(problem.min_rate, np.where(limited, problem.arrivals.upper[-1], 0.0))
 
 
 def is_invariant(problem: Problem) -> bool:

@@ -1,8 +1,8 @@
 """The MPC problem on the embedding (the paper's P), as plain arrays. Only metered ramps appear in it."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +17,10 @@ HARD_PENALTY = 1e5
 
 class PlanningError(Exception):
     """The solver failed, ran out of time or returned nonsense."""
+
+
+class InfeasibleError(PlanningError):
+    """No rates meet the constraints."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,17 @@ class Plan:
         return np.vstack([self.rate[1:], self.rate[-1:]])
 
 
-class Planner(Protocol):
+def terminal_rate(problem: Problem) -> Array:
+    """The least rates that keep the queues inside the terminal set: the demand, wherever it limits them."""
+    limited = np.isfinite(problem.cost.queue_limit)
+    return np.maximum(problem.min_rate, np.where(limited, problem.arrivals.upper[-1], 0.0))
+
+
+class Planner(ABC):
+    @abstractmethod
     def solve(self, problem: Problem, previous: Array | None = None) -> Plan:
-        """A plan that costs no more than the rates `previous`. Raises PlanningError."""
+        """Return a plan that costs no more than the rates `previous`. Raises PlanningError."""
+
+    def permitted(self, rate: Array) -> Array:
+        """Return the meters' rates nearest to `rate` that the last problem's constraints allow."""
+        return rate

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from setpc_sumo.model.box import Array
-from setpc_sumo.planning.problem import Plan, PlanningError, Problem
+from setpc_sumo.planning.problem import Plan, Planner, PlanningError, Problem
 from setpc_sumo.planning.regimes import Regimes, regimes_of
 from setpc_sumo.planning.rollout import inside_terminal_set, roll_out
 
@@ -17,7 +17,7 @@ class LpSolver(Protocol):
     def solve(self, problem: Problem, regimes: Regimes, time_limit_s: float) -> Array: ...
 
 
-class RealtimePlanner:
+class RealtimePlanner(Planner):
     """Solves at most `passes` LPs for a decision.
 
     Only rollouts are compared, and the previous plan is among them, so the result is feasible for the

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from setpc_sumo.model.box import Array, Box, Mask
-from setpc_sumo.planning.direct_lp import DirectLp
+from setpc_sumo.planning.lp import Lp
 from setpc_sumo.planning.problem import PlanningError, Problem
 from setpc_sumo.planning.regimes import Regimes
 
@@ -26,9 +26,9 @@ class SectionedLp:
     keeps them only if they are an improvement.
     """
 
-    def __init__(self) -> None:
-        self._whole = DirectLp()
-        self._sections: dict[int, DirectLp] = defaultdict(DirectLp)  # by first cell; each keeps its own basis
+    def __init__(self, solver: str = "highs") -> None:
+        self._whole = Lp(solver)
+        self._sections: dict[int, Lp] = defaultdict(lambda: Lp(solver))  # by first cell, each with its basis
 
     def solve(self, problem: Problem, regimes: Regimes, time_limit_s: float) -> Array:
         # The theorems' plans must reach a terminal set, which a section cannot promise for the others.
@@ -56,9 +56,7 @@ class SectionedLp:
         return rate
 
 
-def _solve_first_feasible(
-    lp: DirectLp, problem: Problem, attempts: Sequence[Regimes], deadline: float
-) -> Array:
+def _solve_first_feasible(lp: Lp, problem: Problem, attempts: Sequence[Regimes], deadline: float) -> Array:
     for regimes in attempts[:-1]:
         with suppress(PlanningError):
             return lp.solve(problem, regimes, _remaining_s(deadline))

@@ -145,6 +145,7 @@ class ScenarioSpec(Table):
     demand_scale: Annotated[float, Field(gt=0, le=100)] = 1.0
     starts_empty: bool = True  # false: the first state set runs from empty to jammed
     allow_spillback: bool = False  # true: controllers may queue beyond every ramp's storage
+    emissions: bool = False  # true: score fuel and CO2 too, which slows the run
     sumo: Sumo | None = None
     ctm: Ctm | None = None
     cells: list[Cell] = Field(min_length=1, max_length=MAX_CELLS)

@@ -30,7 +30,9 @@ def to_freeway(spec: ScenarioSpec, bounds: Bounds) -> Freeway:
     full_occupancy_count = length_m * lanes / bounds.vehicle_length_m
     ramps = _ramps(spec, bounds, index, ctm.critical_count(best), full_occupancy_count)
 
-    has_entrance = spec.ctm is None or any(demand.id == ENTRANCE for demand in spec.ctm.demand)
+    # A SUMO road whose bounds give the entrance no demand gets all its traffic from ramps, like the paper's.
+    closed = any(source.id == ENTRANCE and not source.flow_veh_h.upper for source in bounds.demand)
+    has_entrance = any(demand.id == ENTRANCE for demand in spec.ctm.demand) if spec.ctm else not closed
     greatest = np.concatenate([[upper[ctm.CAPACITY, 0] * has_entrance], ramps.max_rate])
     demand = np.outer([0.0, 0.25, 1.0], greatest)
     sources = [ENTRANCE, *ramps.ids]
@@ -51,7 +53,7 @@ def to_freeway(spec: ScenarioSpec, bounds: Bounds) -> Freeway:
         off_ramp_ids=tuple(ramp.id for ramp in spec.off_ramps),
         off_ramp_cell=np.array([index[ramp.cell] for ramp in spec.off_ramps], dtype=np.int64),
         has_entrance=has_entrance,
-        has_approaches=spec.sumo is not None,
+        is_microscopic=spec.sumo is not None,
         theta=Box(lower, upper),
         theta_best=best,
         demand=Box(demand[0], demand[2]),

@@ -1,5 +1,6 @@
 """One turn of the control loop, the same for both plants and for a user's own TraCI loop."""
 
+import json
 import time
 from collections.abc import Mapping
 from importlib.metadata import PackageNotFoundError, version
@@ -8,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from setpc_sumo.controllers import registry
+from setpc_sumo.controllers.registry import ConfiguredController
 from setpc_sumo.errors import RunError
-from setpc_sumo.estimation.health import DetectorHealth
+from setpc_sumo.estimation.sensing.health import DetectorHealth
 from setpc_sumo.interfaces import Controller, Decision, Observation, Truth
 from setpc_sumo.model.box import Array
 from setpc_sumo.scenario.bounds import BOUNDS_FILE, Bounds, bounds_text
@@ -24,16 +26,19 @@ from setpc_sumo.theory.guarantees import check_guarantees
 
 
 class ControlLoop:
-    def __init__(self, scenario: Scenario, controller: str | Controller, seed: int) -> None:
+    def __init__(
+        self, scenario: Scenario, controller: str | ConfiguredController | Controller, seed: int
+    ) -> None:
         self._scenario, self._seed = scenario, seed
         freeway, spec = scenario.freeway, scenario.spec
         registry.check_tables(spec.controllers, scenario.path)
         if isinstance(controller, str):
-            self._name = controller
-            self._settings = registry.resolve_settings(
-                controller, spec.controllers.get(controller, {}), scenario.path
-            )
-            self.controller = registry.make_controller(controller, freeway, self._settings)
+            controller = ConfiguredController(controller, {})
+        if isinstance(controller, ConfiguredController):
+            self._name = controller.name
+            table = {**spec.controllers.get(self._name, {}), **controller.settings}
+            self._settings = registry.resolve_settings(self._name, table, scenario.path)
+            self.controller = registry.make_controller(self._name, freeway, self._settings)
         else:
             self._name, self._settings, self.controller = type(controller).__name__, {}, controller
         self._sensors = SensorModel(spec.sensing, freeway, seed)
@@ -89,7 +94,10 @@ class ControlLoop:
         settings = {
             "format": FORMAT,
             "controller": self._name,
-            "controller_settings": self._settings,
+            "controller_settings": json.loads(json.dumps(self._settings, default=_name_of)),
+            "controller_parts": getattr(self.controller, "parts", None)
+            if self._name in registry.BUILT_IN
+            else None,
             "seed": self._seed,
             **run,
             "versions": _versions(),
@@ -107,6 +115,13 @@ class ControlLoop:
         origin = f"the end of a run of {self._name} on {scenario.spec.name}, seed {self._seed}"
         learnt = with_parameters(scenario.bounds, scenario.freeway, last.parameter_set, best)
         return learnt.model_copy(update={"origin": origin, "notes": [], "coverage": None})
+
+
+def _name_of(setting: Any) -> Any:
+    """Return what stands in settings.json for a setting that JSON cannot hold, such as a function."""
+    if isinstance(setting, np.ndarray | np.generic):
+        return setting.tolist()
+    return getattr(setting, "__qualname__", type(setting).__name__)
 
 
 def _warnings(summary: Mapping[str, Any]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from setpc_sumo.controllers.setpc_settings import SetPcSettings
+from setpc_sumo.controllers.settings import SetPcSettings
 from setpc_sumo.model.box import TOLERANCE, Array
 from setpc_sumo.model.ctm import CAPACITY, DROP, THROUGH
 from setpc_sumo.model.equilibria import equilibrium_flow
@@ -59,7 +59,7 @@ def check_guarantees(
             f"'{freeway.cell_ids[unmetered.argmax()]}', so no meter can clear a jam there while it lasts."
         )
     if isinstance(getattr(controller, "settings", None), SetPcSettings):
-        # Imported here because it loads numba, which such a controller has done already.
+        # Imported here because it loads Pyomo, which such a controller has done already.
         from setpc_sumo.theory.theorems import check_theorems
 
         checks |= check_theorems(scenario, controller, tables, demand, notes)

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from setpc_sumo.controllers.dual_mode import DualModeSettings
-from setpc_sumo.controllers.formulation import formulate, planning_sets
-from setpc_sumo.controllers.observer_settings import ObserverSettings
-from setpc_sumo.controllers.setpc_settings import MAX_HORIZON_STEPS, SetPcSettings
-from setpc_sumo.estimation.estimator import Estimator
+from setpc_sumo.controllers.assembly import make_estimator, make_formulation
+from setpc_sumo.controllers.settings import (
+    MAX_HORIZON_STEPS,
+    PAPER,
+    DualModeSettings,
+    ObserverSettings,
+    SetPcSettings,
+)
 from setpc_sumo.model import equilibria
 from setpc_sumo.model.box import TOLERANCE, Array, Box
 from setpc_sumo.model.ctm import CAPACITY, JAM, THROUGH, critical_count
@@ -21,16 +24,8 @@ from setpc_sumo.scenario.ctm_truth import true_theta
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.scenario.schema import Ctm
 
-# What makes the controller the paper's.
-PAPER_SETTINGS = {
-    "caution": 1,
-    "planning_set": "paper",
-    "terminal": "hard",
-    "demand": "bounds",
-    "critical_scale": 1,
-    "congestion_penalty": 0,
-    "release_spare": False,
-}
+# The theorems have conditions of their own for these of the paper's settings.
+_FREE_SETTINGS = ("learning", "terminal_set", "terminal_queue_weight")
 
 
 def check_theorems(
@@ -108,9 +103,8 @@ def _deciding_problem(
         count = Box.point(best[step])
     elif settings.planning_set == "conserving":
         count = Box.point(count.upper)
-    estimator = Estimator(freeway)
-    _, theta = planning_sets(estimator, settings)  # with every capacity drop, whatever the present counts
-    return replace(formulate(freeway, estimator, settings), count=count, theta=theta)
+    problem = make_formulation(freeway, settings).problem(make_estimator(freeway, settings))
+    return replace(problem, count=count)
 
 
 def _shared_objections(
@@ -120,8 +114,8 @@ def _shared_objections(
     ramps = freeway.ramps
     if changes := [
         f"{key} = {str(value).lower()}"
-        for key, value in PAPER_SETTINGS.items()
-        if getattr(settings, key) != value
+        for key, value in PAPER.items()
+        if getattr(settings, key) != value and key not in _FREE_SETTINGS
     ]:
         yield f"The controller is not set as the paper's. That takes {', '.join(changes)}."
     by_loops = len(freeway.stations.ids) and (errors.occupancy.any() or errors.occupancy_share.any())

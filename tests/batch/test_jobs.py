@@ -9,7 +9,7 @@ from setpc_sumo.batch import code_hash
 from setpc_sumo.batch.inputs import stage_inputs
 from setpc_sumo.batch.jobs import run_queue
 from setpc_sumo.controllers import registry
-from setpc_sumo.controllers.open_loop import FixedRate
+from setpc_sumo.controllers.baselines.open_loop import FixedRate
 from setpc_sumo.errors import RunError
 from setpc_sumo.simulation.results import load_result
 from setpc_sumo.simulation.run import run
@@ -148,7 +148,7 @@ def test_a_users_controller_is_hashed_with_what_it_imports(tmp_path, monkeypatch
 
 def test_an_entry_point_runs_in_a_worker(tmp_path, monkeypatch):
     (tmp_path / "plugged_meter.py").write_text(
-        "from setpc_sumo.controllers.open_loop import FixedRate\n"
+        "from setpc_sumo.controllers.baselines.open_loop import FixedRate\n"
         "def make(freeway):\n    return FixedRate(freeway, rate_veh_h=123)\n"
     )
     (info := tmp_path / "plugged-1.dist-info").mkdir()

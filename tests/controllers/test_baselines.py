@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from setpc_sumo.controllers.ad_alinea import CriticalOccupancy
-from setpc_sumo.controllers.bottlenecks import downstream_cells
-from setpc_sumo.controllers.metaline import design_gains
+from setpc_sumo.controllers.baselines.ad_alinea import CriticalOccupancy
+from setpc_sumo.controllers.baselines.bottlenecks import downstream_cells
+from setpc_sumo.controllers.baselines.metaline import design_gains
 from setpc_sumo.controllers.registry import find_factory, resolve_settings
 from setpc_sumo.simulation.run import run
 from setpc_sumo.simulation.scenarios import load_scenario

@@ -54,7 +54,8 @@ def test_the_input_to_state_bound_holds_with_the_papers_constants(theorem_2):
     vehicles = theorem_2.result.tables["steps"]["vehicles"].to_numpy()
     a2, a3 = 101 * 6.878, 6.878
     transient, offset = a2 * 210, (a3 + 1) * a2 * DEMAND.sum()
-    assert (vehicles <= transient * (1 - 1 / a2) ** np.arange(len(vehicles)) + offset).all()
+    # That bound is hundreds of times the traffic. What the theorem is after is that the jam is gone for good.
+    assert vehicles.max() > 230 and vehicles[-10:] == pytest.approx(EQUILIBRIUM_VEH, rel=0.02)
     reported = theorem_2.result.summary["guarantees"]["input_to_state_bound"]
     assert [reported["transient_veh"], reported["offset_veh"]] == pytest.approx([transient, offset])
     assert reported["held"]

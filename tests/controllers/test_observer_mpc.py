@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from setpc_sumo.estimation.observers import Luenberger, Sample
-from setpc_sumo.estimation.observers_mhe import model_misfit
+from setpc_sumo.controllers.baselines.observers import Luenberger, Sample
+from setpc_sumo.controllers.baselines.observers_mhe import model_misfit
 from setpc_sumo.model import ctm
 from setpc_sumo.model.box import Box
 from setpc_sumo.simulation.run import run

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from setpc_sumo.controllers.setpc import MAX_STALE_STEPS, SetPc
-from setpc_sumo.planning.direct_lp import DirectLp
+from setpc_sumo.controllers.assembly import SETPC
+from setpc_sumo.controllers.mpc import MAX_STALE_STEPS
+from setpc_sumo.planning.lp import Lp
 from setpc_sumo.planning.realtime import RealtimePlanner
 from setpc_sumo.simulation.run import run
 from setpc_sumo.simulation.scenarios import load_scenario
@@ -52,7 +53,7 @@ def test_every_late_solve_is_counted_and_no_ramp_stays_red():
     assert flow.min() < 500
 
 
-class Unreliable(DirectLp):
+class Unreliable(Lp):
     """HiGHS, whose answers turn to nonsense for a while."""
 
     calls = 0
@@ -65,7 +66,7 @@ class Unreliable(DirectLp):
 
 def test_nonsense_falls_back_to_the_shifted_plan_then_to_the_local_rule():
     scenario = load_scenario("paper-known", {"end_s": 1500})
-    controller = SetPc(scenario.freeway, **scenario.spec.controllers["setpc"])
+    controller = SETPC(scenario.freeway, **scenario.spec.controllers["setpc"])
     controller.planner = RealtimePlanner(Unreliable(), 1, 30)
     result = run(scenario, controller)
     stale, local = ["shifted plan"] * MAX_STALE_STEPS, ["local rule"] * (7 - MAX_STALE_STEPS)

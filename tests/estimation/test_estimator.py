@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from setpc_sumo.estimation.demand import DemandForecast
-from setpc_sumo.estimation.estimator import Estimator
+from setpc_sumo.controllers.assembly import make_estimator
+from setpc_sumo.controllers.settings import PaperSettings
+from setpc_sumo.estimation.sensing.demand import DemandForecast
 from setpc_sumo.model import ctm
 from setpc_sumo.model.box import Box
 from setpc_sumo.scenario.ctm_truth import true_theta
@@ -38,7 +39,7 @@ def test_state_and_parameters_never_leave_their_sets(seed):
     theta = np.choose(
         random.integers(0, 3, box.lower.shape), [box.lower, box.upper, random.uniform(box.lower, box.upper)]
     )
-    estimator = Estimator(scenario.freeway, window_steps=5)
+    estimator = make_estimator(scenario.freeway, PaperSettings())
     for truth in drive(scenario, estimator, seed, 150, theta):
         assert estimator.state.count.holds(truth.cell_count_veh, 1e-6).all()
         assert estimator.state.count.holds(estimator.count).all()
@@ -72,7 +73,7 @@ def test_loop_counts_pin_an_unmeasured_cell_that_the_embedding_alone_cannot():
 def test_data_that_contradicts_the_sets_is_counted_and_survived():
     scenario = load_scenario("paper-unknown", {"sensing.unmeasured_cells": []})
     theta = true_theta(scenario, scenario.spec.ctm)
-    estimator, recoveries = Estimator(scenario.freeway, window_steps=5), []
+    estimator, recoveries = make_estimator(scenario.freeway, PaperSettings()), []
     for step, truth in enumerate(drive(scenario, estimator, 1, 200, theta)):
         if step == 100:
             assert not estimator.parameters.theta.holds(np.full_like(theta, 0.42))[ctm.SPEED].any()

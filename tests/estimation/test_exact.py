@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from setpc_sumo.errors import InputError
-from setpc_sumo.estimation.exact import ExactTightener
-from setpc_sumo.estimation.parameters import tighten_realtime
+from setpc_sumo.estimation.sets.exact import ExactTightener
+from setpc_sumo.estimation.sets.parameters import tighten_realtime
 from setpc_sumo.model.box import Box
 from setpc_sumo.model.ctm import CAPACITY, SPEED, THROUGH
 from setpc_sumo.simulation.run import run

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from setpc_sumo import load_scenario, run
-from setpc_sumo.estimation.learning import LearntParameters
-from setpc_sumo.estimation.sustained import Traffic
+from setpc_sumo.estimation.tracking.learning import LearntParameters
+from setpc_sumo.estimation.tracking.sustained import Traffic
 from setpc_sumo.model import ctm
 from setpc_sumo.model.ctm import CAPACITY, DROP, THROUGH
 from tests.support.commands import copy_scenario

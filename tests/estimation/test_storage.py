@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from setpc_sumo import Observation, load_scenario
-from setpc_sumo.estimation.storage import RampStorage
+from setpc_sumo.estimation.sensing.storage import RampStorage
 
 
 def watch(storage, seconds, count, occupancy, flow_veh_h=600):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from setpc_sumo.estimation.readings import read
-from setpc_sumo.estimation.state import StateSet
-from setpc_sumo.estimation.vacancy import VacancyStateSet
+from setpc_sumo.estimation.sensing.readings import read
+from setpc_sumo.estimation.sets.state import StateSet
+from setpc_sumo.estimation.sets.vacancy import VacancyStateSet
 from setpc_sumo.simulation.ctm_scenario import ctm_plant
 from setpc_sumo.simulation.scenarios import load_scenario
 

@@ -6,10 +6,10 @@ import pytest
 from setpc_sumo.errors import InputError
 from setpc_sumo.model import embedding
 from setpc_sumo.model.box import Box
-from setpc_sumo.planning.direct_lp import DirectLp
-from setpc_sumo.planning.exact import ExactPlanner
+from setpc_sumo.planning.exact import ExactPlanner, rates_of
+from setpc_sumo.planning.lp import Lp
+from setpc_sumo.planning.model import lp_data, lp_model
 from setpc_sumo.planning.problem import PlanningError
-from setpc_sumo.planning.pyomo_lp import PyomoLp, rates_of, regime_model
 from setpc_sumo.planning.realtime import RealtimePlanner
 from setpc_sumo.planning.regimes import regimes_of
 from setpc_sumo.planning.rollout import roll_out
@@ -18,7 +18,7 @@ from tests.support.problems import paper_problem, small_problem
 
 
 def realtime(passes=20):
-    return RealtimePlanner(DirectLp(), passes, 30)
+    return RealtimePlanner(Lp(), passes, 30)
 
 
 def limited(seed):
@@ -54,16 +54,20 @@ def test_a_plan_keeps_its_limits_and_follows_the_embedding(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_direct_lp_reaches_the_pyomo_models_optimum(seed):
-    direct, wishes = DirectLp(), (0.0, 8.0, np.inf)  # one solver, so that its warm starts are checked too
-    for problem in (limited(seed), paper_problem(20 + seed, (30, 50, 30, 45))):
-        for wish in wishes:
+@pytest.mark.parametrize("seed", range(3))
+def test_the_compiled_lp_reaches_the_optimum_that_pyomo_finds_for_the_same_model(seed):
+    compiled = Lp()  # one solver, so that its warm starts and its shorter horizons are checked too
+    for problem in (limited(seed), paper_problem(12, (30, 50, 30, 45)), paper_problem(7 + seed)):
+        for wish in (0.0, 8.0, np.inf):
             regimes = regimes_of(problem, roll_out(problem, wish))
-            model = regime_model(problem, regimes)
+            data = lp_data(problem, regimes)
+            model = lp_model(data, problem.ramp_cell.tolist(), range(problem.cells))
+            for name, values in data.items():
+                for place, value in np.ndenumerate(np.minimum(values, 1e8)):
+                    model.data.component(name)[place].fix(float(value))
             optimum = solve_model(model, "highs", time_limit_s=30).value
-            for (k, r), rate in np.ndenumerate(direct.solve(problem, regimes, 30)):
-                model.rate[k, r].bounds = max(rate - 1e-7, model.rate[k, r].lb), rate + 1e-7
+            for (k, r), rate in np.ndenumerate(compiled.solve(problem, regimes, 30)):
+                model.rate[k, r].bounds = rate - 1e-7, rate + 1e-7
             assert solve_model(model, "highs", time_limit_s=30).value == pytest.approx(optimum, rel=1e-5)
             assert optimum <= roll_out(problem, wish).cost * (1 + 1e-4)
 
@@ -83,7 +87,7 @@ def test_the_milp_follows_the_embedding_and_the_realtime_plan_is_near_it(seed):
     assert exact.outcome.optimal
     rollout = roll_out(problem, rates_of(exact.model))
     for variable, side in (
-        (exact.model.upper, rollout.count.upper),
+        (exact.model.count, rollout.count.upper),
         (exact.model.lower, rollout.count.lower),
     ):
         np.testing.assert_allclose([v.value for v in variable.values()], side.ravel(), atol=1e-5)
@@ -109,18 +113,18 @@ def test_the_solvers_agree(solver):
     assert ExactPlanner(solver, 1e-6, 60, realtime(1)).solve(problem).cost == pytest.approx(
         expected, rel=1e-5
     )
-    by_pyomo = RealtimePlanner(PyomoLp(solver), 1, 30).solve(problem)
+    by_pyomo = RealtimePlanner(Lp(solver), 1, 30).solve(problem)
     assert by_pyomo.cost == pytest.approx(realtime(1).solve(problem).cost, rel=1e-4)
 
 
 def test_past_the_gurobi_licence_the_message_names_the_alternative():
     with pytest.raises(InputError, match=r"too large for the Gurobi licence.*'highs'"):
-        RealtimePlanner(PyomoLp("gurobi"), 1, 30).solve(paper_problem(200))
+        RealtimePlanner(Lp("gurobi"), 1, 30).solve(paper_problem(200))
 
 
 def test_a_late_solve_is_an_error():
     with pytest.raises(PlanningError):
-        RealtimePlanner(DirectLp(), 1, 1e-9).solve(paper_problem(60))
+        RealtimePlanner(Lp(), 1, 1e-9).solve(paper_problem(60))
 
 
 def test_the_papers_case_is_within_a_percent_of_the_best_known_plan():

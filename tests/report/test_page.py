@@ -8,7 +8,7 @@ from matplotlib.image import imread
 
 from setpc_sumo.cli.report import report
 from setpc_sumo.controllers import registry
-from setpc_sumo.controllers.open_loop import FixedRate
+from setpc_sumo.controllers.baselines.open_loop import FixedRate
 from setpc_sumo.errors import InputError
 from setpc_sumo.report.names import controller_name
 from setpc_sumo.report.style import controller_colours

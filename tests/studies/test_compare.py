@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from setpc_sumo.controllers import registry
-from setpc_sumo.controllers.open_loop import FixedRate
+from setpc_sumo.controllers.baselines.open_loop import FixedRate
 from setpc_sumo.errors import InputError, RunError
 from setpc_sumo.simulation.scenarios import load_scenario
 from setpc_sumo.stored.comparison import load_comparison

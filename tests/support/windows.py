@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from setpc_sumo.estimation.window import Window
+from setpc_sumo.estimation.sets.window import Window
 from setpc_sumo.model import ctm, embedding
 from setpc_sumo.model.box import Box
 from tests.support.problems import paper_theta

@@ -6,10 +6,8 @@ from typing import Any
 
 from pandas import DataFrame
 
-from setpc_sumo.controllers.formulation import formulate
-from setpc_sumo.controllers.methods import make_planner
-from setpc_sumo.controllers.setpc_settings import SetPcSettings
-from setpc_sumo.estimation.estimator import Estimator
+from setpc_sumo.controllers.assembly import make_estimator, make_formulation, make_planner
+from setpc_sumo.controllers.settings import SetPcSettings
 from setpc_sumo.model.box import Box
 from setpc_sumo.planning.exact import ExactPlanner
 from setpc_sumo.planning.problem import PlanningError
@@ -37,8 +35,10 @@ def _solve(planner_name: str, cells: int, horizon: int, time_limit_s: float) -> 
         spec.controllers["setpc"] | changes | {"terminal_queue_veh": None}
     )
     start = Box.point([cell.initial_veh for cell in spec.ctm.cells])
-    problem = replace(formulate(freeway, Estimator(freeway), settings), count=start)
-    planner = make_planner(settings, freeway.step_s)
+    problem = replace(
+        make_formulation(freeway, settings).problem(make_estimator(freeway, settings)), count=start
+    )
+    planner = make_planner(freeway, settings)
     started = time.process_time()
     try:
         cost: float | None = planner.solve(problem).cost

@@ -1,0 +1,1 @@
+"""From an estimator's sets to the MPC problem, and from its plan to the meters' rates."""

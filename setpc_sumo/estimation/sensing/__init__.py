@@ -1,0 +1,1 @@
+"""From detector readings to what every controller may know: health, ramp queues and demand."""

@@ -1,0 +1,1 @@
+"""The paper's estimator: state and parameter sets, narrowed step by step."""
