@@ -12,6 +12,7 @@ from setpc_sumo.bridge.detectors import Detectors
 from setpc_sumo.bridge.launch import sumo_table
 from setpc_sumo.bridge.meters import Meter
 from setpc_sumo.bridge.queues import RampQueues
+from setpc_sumo.bridge.setup_audit import SetupAudit
 from setpc_sumo.bridge.signals import Signal
 from setpc_sumo.bridge.trips import TripLedger
 from setpc_sumo.bridge.truth import PROFILE_EVERY_S, Mainline, SpeedProfile
@@ -49,6 +50,7 @@ class SumoPlant:
             by_signal[str(meter.ramp.signal)].append(meter)
         self._signals = [Signal(connection, name, meters, shared) for name, meters in by_signal.items()]
         self._trips = TripLedger(connection, spec, edges, follows_vehicles=not keeps_arrived)
+        self._setup_audit = SetupAudit(connection, spec, self._trips)
         self._mainline = Mainline(connection, spec, edges)
         self._profile = SpeedProfile(self._mainline, self.time_s)
         self._queues = RampQueues(connection, spec, self._trips)
@@ -133,9 +135,10 @@ class SumoPlant:
     def totals(self) -> dict[str, Any]:
         totals = self._trips.totals()
         warnings = self._audit.warnings() + [text for signal in self._signals for text in signal.warnings()]
+        warnings += self._setup_audit.warnings()
         if not (totals["total_time_spent_veh_h"] or totals["vehicles_arrived"]):
             warnings.append(
                 "No vehicle entered the road. Check the demand's times against the run's, and give --end if "
-                "calibrators make all the demand."
+                "calibrators make all the demand. To make demand, see 'No demand yet' in docs/your-network.md."
             )
         return totals | {"ramp_waits": self._queues.waits(self.time_s), "warnings": warnings}
