@@ -56,16 +56,17 @@ def lane_drops_m(corridor: Corridor) -> list[float]:
 def cut_cells(
     corridor: Corridor,
     ramps: list[Ramp],
-    start_m: float,
+    span_m: tuple[float, float],
     fastest_m_s: Callable[[Road], float],
     simulation_step_s: float,
     own_stations_m: Collection[float],
 ) -> Cut | None:
     """Return the cell borders and the control step, or None if not even one cell fits.
 
+    The cells start at the first position of `span_m`, and end before its second.
     `fastest_m_s` bounds traffic and wave speed together: they must not cross a cell in one model step.
     """
-    cutter = _Cutter(corridor, ramps, start_m, fastest_m_s, own_stations_m)
+    cutter = _Cutter(corridor, ramps, span_m, fastest_m_s, own_stations_m)
 
     def in_simulation_steps(wanted_s: float) -> float:
         multiple = max(
@@ -95,7 +96,7 @@ class _Cutter:
         self,
         corridor: Corridor,
         ramps: list[Ramp],
-        start_m: float,
+        span_m: tuple[float, float],
         fastest_m_s: Callable[[Road], float],
         own_stations_m: Collection[float],
     ) -> None:
@@ -108,14 +109,15 @@ class _Cutter:
         self._weights = list(accumulate((costs[at] for at in self._features), initial=0.0))
         self._moments = list(accumulate((costs[at] * at for at in self._features), initial=0.0))
 
+        start_m, last_m = span_m
         spare_m = (PAST_M, EDGE_MARGIN_M + 1)
         wanted = [
             *(at + PAST_M for at in costs),
             *range(0, int(corridor.length_m), GRID_M),
-            *(end_m - spare for end_m in corridor.offsets_m[-2:] for spare in spare_m),
+            *(end_m - spare for end_m in (corridor.offsets_m[-2], last_m) for spare in spare_m),
         ]
         sites = {site for at in wanted if (site := loop_site(corridor, at))} | set(own_stations_m)
-        self._sites = [start_m, *sorted(site for site in sites if site > start_m)]
+        self._sites = [start_m, *sorted(site for site in sites if start_m < site < last_m)]
         self._site_costs = [
             _CUT_MERGE_COST * any(ramp.position_m < site < ramp.merge_end_m for ramp in ramps)
             - _OWN_LOOPS_BONUS * (site in own_stations_m)

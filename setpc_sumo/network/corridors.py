@@ -2,7 +2,7 @@
 
 import heapq
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, dropwhile, pairwise
@@ -126,24 +126,31 @@ def _corridors(chains: list[list[Road]], ways: Continuation, min_speed_m_s: floa
     # Beside a real freeway, the fast stub of a crossing road is not worth listing.
     longest_m = max((corridor.length_m for corridor in corridors if corridor.entries), default=0.0)
     corridors = [corridor for corridor in corridors if corridor.length_m >= min(MAX_RAMP_M, longest_m / 4)]
-    return sorted(
-        corridors, key=lambda corridor: -sum(road.length_m * road_size(road) for road in corridor.roads)
-    )
+    return sorted(corridors, key=lambda corridor: -_size(corridor.roads))
+
+
+def _size(roads: Iterable[Road]) -> float:
+    return sum(road.length_m * road_size(road) for road in roads)
 
 
 def choose_corridor(
-    network: Network, corridors: list[Corridor], from_edge: str | None, to_edge: str | None
+    network: Network,
+    corridors: list[Corridor],
+    from_edge: str | None,
+    to_edge: str | None,
+    used: Collection[Road],
 ) -> Corridor:
-    """Return the corridor that --from and --to name, or else the largest one that has an on-ramp."""
+    """Return the corridor that --from and --to name, or else the largest in use that has an on-ramp."""
     first, last = _named(network, from_edge, "--from"), _named(network, to_edge, "--to")
+    by_use = sorted(corridors, key=lambda corridor: -_size(road for road in corridor.roads if road in used))
     if first and last:
         chosen = Corridor(tuple(_way_between(network, corridors, first, last)))
     elif end := first or last:
-        whole = next((c.roads for c in corridors if end in c.roads), None)
+        whole = next((c.roads for c in by_use if end in c.roads), None)
         whole = whole or next(tuple(chain) for chain in _chains(network, Continuation()) if end in chain)
         chosen = Corridor(whole[whole.index(end) :] if first else whole[: whole.index(end) + 1])
     elif corridors:
-        chosen = next((corridor for corridor in corridors if corridor.entries), corridors[0])
+        chosen = next((corridor for corridor in by_use if corridor.entries), corridors[0])
     else:
         raise InputError(
             f"{network.path}: no freeway was found: no road with an on-ramp runs {MIN_LENGTH_M:.0f} m "
@@ -155,6 +162,20 @@ def choose_corridor(
             "Add one in netedit, or choose a stretch that starts before a merge with --from and --to."
         )
     return chosen
+
+
+def without_unused_ends(corridor: Corridor, used: Collection[Road], head: bool, tail: bool) -> Corridor:
+    """Return the corridor without the empty roads at its `head` and its `tail`.
+
+    Vehicles would appear or vanish inside a cell there. Each on-ramp that is in use stays inside.
+    """
+    indices = [index for index, road in enumerate(corridor.roads) if road in used]
+    if not indices:
+        return corridor
+    merges = [index for index, road in corridor.entries if road in used and corridor.roads[index] in used]
+    first = indices[0] if head and indices[0] not in merges else 0
+    shorter = Corridor(corridor.roads[first : indices[-1] + 1 if tail else None])
+    return shorter if shorter.entries else corridor
 
 
 def _named(network: Network, edge: str | None, flag: str) -> Road | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from setpc_sumo.errors import InputError
-from setpc_sumo.network.config import parse_time
+from setpc_sumo.network.config import SumoConfig, parse_time
 from setpc_sumo.network.xml import iter_elements
 
 VEHICLE_TAGS = ("vehicle", "trip", "flow")
@@ -39,8 +39,11 @@ def vehicles_in(top: Element) -> Iterator[tuple[Element, str | None]]:
     return ((element, calibrated_edge) for element in top.iter() if element.tag in VEHICLE_TAGS)
 
 
-def vehicle_count(element: Element) -> float:
-    """Return about how many vehicles an element inserts. A flow without an end is taken to last an hour."""
+def vehicle_count(element: Element, top: Element, config: SumoConfig) -> float:
+    """Return about how many vehicles an element inserts. `top` is the element itself, or one around it.
+
+    A flow that neither it nor the config gives an end is taken to last an hour.
+    """
     if element.tag != "flow":
         return 1.0
     with suppress(ValueError, KeyError, ZeroDivisionError):  # SUMO itself reports a broken flow
@@ -52,9 +55,10 @@ def vehicle_count(element: Element) -> float:
             per_second = float(period[4:-1])
         else:
             per_second = 1 / parse_time(period) if period else float(element.attrib["probability"])
-        if "end" not in element.attrib:
-            return per_second * 3600
-        return per_second * (parse_time(element.attrib["end"]) - parse_time(element.get("begin", "0")))
+        times = top.attrib | element.attrib  # an <interval> gives its times to the flows in it
+        begin_s = parse_time(times["begin"]) if "begin" in times else config.begin_s
+        end_s = parse_time(times["end"]) if "end" in times else config.end_s or begin_s + 3600
+        return per_second * (end_s - begin_s)
     return 0.0
 
 

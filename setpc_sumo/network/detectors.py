@@ -159,7 +159,7 @@ def _lane_runs(spans: Spans, reserved_lanes: bool) -> Iterator[tuple[list[str], 
             run.append(step.to_lane)
         start_m, end_m = spans[road_of[first]][0], spans[road_of[run[-1]]][1]
         # Where this lane runs into a covered one, go on through the junction.
-        if step := next((link for link in onward[run[-1]] if link.has_interior), None):
+        if step := next((link for link in onward[run[-1]] if link.interior), None):
             del open_links[step]
             run.append(step.to_lane)
             end_m = min(1.0, spans[road_of[step.to_lane]][1])

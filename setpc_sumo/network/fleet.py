@@ -1,68 +1,26 @@
 """A scenario's vehicles: their speeds, headways and lengths, and how SUMO inserts them."""
 
 import math
-import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 from xml.etree.ElementTree import Element
 
-from setpc_sumo.errors import InputError
-from setpc_sumo.network.config import SumoConfig
-from setpc_sumo.network.demand import DemandIndex, junction_key, vehicle_count, vehicles_in
+from setpc_sumo.network.config import SumoConfig, is_true
+from setpc_sumo.network.demand import VEHICLE_TAGS, DemandIndex, junction_key, vehicle_count, vehicles_in
 from setpc_sumo.network.roads import Road
-from setpc_sumo.network.xml import iter_elements
+from setpc_sumo.network.usage import Journeys
+from setpc_sumo.network.vehicle_types import DEFAULT_TYPE, TYPE_TAGS, VehicleType, ask_for_types
+from setpc_sumo.network.xml import iter_with_files
 
-SAMPLED_ELEMENTS = 20_000  # of each file: enough to see its types, however long it is
-HEAVY_WEIGHT = 0.15  # in the mix of types, a flow of trucks weighs this much against a flow of cars
-
-# SUMO's defaults by vehicle class: length, minGap and maxSpeed.
-_CAR = (5.0, 2.5, 55.56)
-_CLASSES = {
-    "truck": (7.1, 2.5, 36.11),
-    "trailer": (16.5, 2.5, 36.11),
-    "bus": (12.0, 2.5, 27.78),
-    "coach": (14.0, 2.5, 27.78),
-    "delivery": (6.5, 2.5, 55.56),
-    "motorcycle": (2.2, 2.5, 55.56),
-}
-_HEAVY = ("truck", "trailer", "bus", "coach")
+SAMPLED_VEHICLES = 20_000  # or flows, of each file: enough to see its traffic, however long it is
+RARE_SHARE = 0.05  # of a road's departures; rarer ones are single vehicles that were placed on the road
 _OFF_FREEWAY = ("pedestrian", "bicycle", "moped", "scooter", "wheelchair", "tram", "rail", "subway", "ship")
+_NO_CONFIG = SumoConfig(Path(), Path(), (), (), begin_s=0.0, end_s=None, step_length_s=1.0, options={})
 
 Key = TypeVar("Key")
-
-
-@dataclass(frozen=True)
-class VehicleType:
-    """The attributes of a vType that shape the fundamental diagram."""
-
-    vehicle_class: str
-    length_m: float
-    min_gap_m: float
-    max_speed_m_s: float
-    speed_factor: float
-    deceleration_m_s2: float
-    tau_s: float
-    sigma: float
-    model: str
-
-    def free_speed_m_s(self, limit_m_s: float) -> float:
-        return min(limit_m_s * self.speed_factor, self.max_speed_m_s)
-
-    def headway_s(self, speed_m_s: float) -> float:
-        """Return the time from one vehicle's front to the next, in a stream at capacity."""
-        if "IDM" in self.model:  # its equilibrium gap at about 70% of the desired speed
-            return 1.15 * (self.tau_s + self.min_gap_m / speed_m_s) + self.length_m / speed_m_s
-        # Dawdling and lane changes add to the gap. Fitted to Krauss merges at sigma 0.5 and 0.7.
-        return self.tau_s + 0.15 + 0.4 * self.sigma + (self.length_m + self.min_gap_m) / speed_m_s
-
-    @property
-    def queue_gap_s(self) -> float:
-        """The time gap in a creeping queue. Dawdling adds to it, as measured at sigma 0.5 and 0.9."""
-        return self.tau_s * (1 if "IDM" in self.model else 1 + 0.55 * self.sigma)
 
 
 @dataclass(frozen=True)
@@ -74,8 +32,7 @@ class Departure:
 
     def fixed_position_m(self, road: Road) -> float:
         """Return where on the road the vehicle starts, or 0 if SUMO chooses."""
-        position_m = _finite(self.position)
-        return min(max(position_m + road.length_m * (position_m < 0), 0.0), road.length_m)
+        return _position_m(self.position, road)
 
     def fixed_speed_m_s(self, vehicle: VehicleType, road: Road) -> float:
         """Return the speed at which the vehicle must start, or 0 if SUMO may lower it to fit."""
@@ -92,21 +49,39 @@ class Fleet:
     class_shares: dict[str, float]  # of all vehicles, by vClass
     departures: dict[str, dict[Departure, float]]  # numbers of vehicles, by their first edge or junction
     types_by_origin: dict[str, dict[VehicleType, float]]  # the same vehicles, by their type
-    destinations: set[str]  # the edges and junctions at which vehicles end
+    arrivals: dict[str, dict[str, float]]  # the same vehicles, by their last edge or junction and arrivalPos
+    journeys: Journeys
     step_length_s: float  # SUMO's
+    extrapolates: bool  # a vehicle that is due between two steps is inserted as far as it would have come
 
     def departures_on(self, road: Road) -> dict[Departure, float]:
         """Return how many vehicles start on a road in each way."""
         return self.departures.get(junction_key(road.from_node), {}) | self.departures.get(road.id, {})
 
+    def first_arrival_m(self, road: Road) -> float:
+        """Return how far along a road its vehicles start to vanish, as their arrivalPos says."""
+        arrivals = self.arrivals.get(road.id, {})
+        rare = RARE_SHARE * sum(arrivals.values())
+        named_m = {"max": road.length_m, "center": road.length_m / 2}  # "random" is anywhere from the start
+        return min(
+            (
+                named_m.get(place, _position_m(place, road))
+                for place, count in arrivals.items()
+                if count > rare
+            ),
+            default=road.length_m,
+        )
+
     def starting_on(self, roads: Iterable[Road], cars_only: bool = False) -> "Fleet":
         """Return the mix of the vehicles that start on these roads, or the whole fleet if none do."""
-        counts: dict[VehicleType, float] = defaultdict(float)
-        for road in roads:
-            for origin in (road.id, junction_key(road.from_node)):
-                for vehicle, count in self.types_by_origin.get(origin, {}).items():
-                    counts[vehicle] += count * (vehicle.vehicle_class == "passenger" or not cars_only)
-        return replace(self, shares=dict(_normalised(counts.items())) or self.shares)
+        counts = (
+            (vehicle, count)
+            for road in roads
+            for origin in (road.id, junction_key(road.from_node))
+            for vehicle, count in self.types_by_origin.get(origin, {}).items()
+            if vehicle.vehicle_class == "passenger" or not cars_only
+        )
+        return replace(self, shares=_shares(counts) or self.shares)
 
     def mean(self, value: Callable[[VehicleType], float]) -> float:
         return sum(share * value(vehicle) for vehicle, share in self.shares.items())
@@ -127,50 +102,66 @@ class Fleet:
 
 def read_fleet(config: SumoConfig | None) -> Fleet:
     """Read the vehicles of a config. A bare network, which has no config, gets SUMO's default car."""
-    options = config.options if config else {}
-    model = options.get("default.carfollowmodel", "Krauss")
-    default = _vehicle_type(Element("vType"), model)
-    # What each type or distribution id stands for.
-    mixes: dict[str, list[tuple[VehicleType, float]]] = {"DEFAULT_VEHTYPE": [(default, 1.0)]}
-    heavy: set[str] = set()
-    uses: Counter[str] = Counter()  # how many elements name each type
+    config = config or _NO_CONFIG
+    options = config.options
+    definitions: list[tuple[Element, Path]] = []
     vehicles: dict[tuple[str, str], float] = defaultdict(float)  # by type and origin
     departures: dict[str, dict[Departure, float]] = defaultdict(lambda: defaultdict(float))
-    destinations: set[str] = set()
-    index = DemandIndex()
-    for path in (*config.additional_files, *config.route_files) if config else ():
-        for top in islice(iter_elements(path), SAMPLED_ELEMENTS):
-            _define(top, path, model, mixes)
-            index.add(top)
-            heavy |= {vtype.get("id", "") for vtype in top.iter("vType") if vtype.get("vClass") in _HEAVY}
-            for element, calibrated_edge in vehicles_in(top):
-                name, count = element.get("type", "DEFAULT_VEHTYPE"), max(_finite(vehicle_count(element)), 0)
-                uses[name] += 1
-                speed = element.get("departSpeed", options.get("default.departspeed", "0"))
-                departure = Departure(element.get("departPos", "base"), speed)
-                origins = [calibrated_edge] if calibrated_edge else index.origins(element) or [""]
-                destinations.update(index.destinations(element))
-                for origin in origins:
-                    vehicles[name, origin] += count / len(origins)
-                    departures[origin][departure] += count / len(origins)
-    weights: dict[VehicleType, float] = defaultdict(float)
-    for name, elements in (uses or Counter(list(mixes)[1:])).items():
-        for vehicle, share in _normalised(mixes.get(name, [])):
-            weights[vehicle] += elements * share * (HEAVY_WEIGHT if name in heavy else 1)
-    classes: dict[str, float] = defaultdict(float)
+    arrivals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    index, journeys = DemandIndex(), Journeys()
+    for top, path in _sample(config):
+        if top.tag in TYPE_TAGS:
+            definitions.append((top, path))
+        index.add(top)
+        journeys.add(top, index)
+        for element, calibrated_edge in vehicles_in(top):
+            count = max(_finite(vehicle_count(element, top, config)), 0)
+            speed = element.get("departSpeed", options.get("default.departspeed", "0"))
+            departure = Departure(element.get("departPos", "base"), speed)
+            origins = [calibrated_edge] if calibrated_edge else index.origins(element) or [""]
+            for destination in (destinations := index.destinations(element)):
+                arrivals[destination][element.get("arrivalPos", "max")] += count / len(destinations)
+            for origin in origins:
+                vehicles[element.get("type", DEFAULT_TYPE), origin] += count / len(origins)
+                departures[origin][departure] += count / len(origins)
+    mixes = ask_for_types(definitions, options)
+    # Where the user's own code adds all vehicles, the types that the files define are the best guess.
+    vehicles = vehicles or {(top.attrib["id"], ""): 1.0 for top, _ in definitions}
+    counts = [
+        (origin, vehicle, count * share)
+        for (name, origin), count in vehicles.items()
+        for vehicle, share in mixes.get(name, [])
+        if not vehicle.vehicle_class.startswith(_OFF_FREEWAY)
+    ]
     types_by_origin: dict[str, dict[VehicleType, float]] = defaultdict(lambda: defaultdict(float))
-    for (name, origin), count in vehicles.items():
-        for vehicle, share in _normalised(mixes.get(name, [])):
-            classes[vehicle.vehicle_class] += share * count
-            types_by_origin[origin][vehicle] += share * count
+    for origin, vehicle, count in counts:
+        types_by_origin[origin][vehicle] += count
     return Fleet(
-        shares=dict(_normalised(weights.items())) or {default: 1.0},
-        class_shares=dict(_normalised(classes.items())),
+        shares=_shares((vehicle, count) for _, vehicle, count in counts) or _shares(mixes[DEFAULT_TYPE]),
+        class_shares=_shares((vehicle.vehicle_class, count) for _, vehicle, count in counts),
         departures=departures,
         types_by_origin=types_by_origin,
-        destinations=destinations,
-        step_length_s=config.step_length_s if config else 1.0,
+        arrivals=arrivals,
+        journeys=journeys,
+        step_length_s=config.step_length_s,
+        extrapolates=is_true(options.get("extrapolate-departpos", "")),
     )
+
+
+def _sample(config: SumoConfig) -> Iterator[tuple[Element, Path]]:
+    """Yield the elements at the start of each file that may hold traffic, in SUMO's loading order."""
+    for path in (*config.additional_files, *config.route_files):
+        seen = 0
+        for top, file in iter_with_files(path):
+            yield top, file
+            if (seen := seen + (top.tag in VEHICLE_TAGS)) >= SAMPLED_VEHICLES:
+                break
+
+
+def _position_m(text: str, road: Road) -> float:
+    """Return the place on a road that a number means, or 0 for a word. A negative one counts from the end."""
+    position_m = _finite(text)
+    return min(max(position_m + road.length_m * (position_m < 0), 0.0), road.length_m)
 
 
 def _finite(value: str | float) -> float:
@@ -181,58 +172,10 @@ def _finite(value: str | float) -> float:
         return 0.0
 
 
-def _normalised(weights: Iterable[tuple[Key, float]]) -> list[tuple[Key, float]]:
-    kept = [(key, weight) for key, weight in weights if weight > 0]
-    total = sum(weight for _, weight in kept)
-    return [(key, weight / total) for key, weight in kept]
-
-
-def _define(top: Element, path: Path, model: str, mixes: dict[str, list[tuple[VehicleType, float]]]) -> None:
-    """Add the vTypes and the vTypeDistribution that an element defines to `mixes`."""
-    element = top
-    try:
-        for element in top.iter("vType"):
-            share = (
-                0.0
-                if element.get("vClass", "").startswith(_OFF_FREEWAY)
-                else _number(element, "probability", 1)
-            )
-            mixes[element.get("id", "")] = [(_vehicle_type(element, model), share)]
-        if (element := top).tag == "vTypeDistribution":
-            names = [*top.get("vTypes", "").split(), *(member.get("id", "") for member in top.iter("vType"))]
-            given = dict(zip(names, map(float, top.get("probabilities", "").split()), strict=False))
-            mixes[top.get("id", "")] = [
-                (vehicle, given.get(name, share)) for name in names for vehicle, share in mixes.get(name, [])
-            ]
-    except ValueError as error:
-        raise InputError(f"{path}: {element.tag} '{element.get('id')}': {error}. Correct it there.") from None
-
-
-def _vehicle_type(element: Element, model: str) -> VehicleType:
-    length_m, min_gap_m, max_speed_m_s = _CLASSES.get(element.get("vClass", ""), _CAR)
-    for child in element:  # the older form: <carFollowing-IDM tau="..."/>
-        if child.tag.startswith("carFollowing-"):
-            element, model = Element("vType", element.attrib | child.attrib), child.tag.partition("-")[2]
-    return VehicleType(
-        vehicle_class=element.get("vClass", "passenger"),
-        length_m=max(_number(element, "length", length_m), 0.1),
-        min_gap_m=_number(element, "minGap", min_gap_m),
-        max_speed_m_s=max(_number(element, "maxSpeed", max_speed_m_s), 1.0),
-        speed_factor=max(_number(element, "speedFactor", 1.0), 0.1),
-        deceleration_m_s2=max(_number(element, "decel", 4.5), 0.1),
-        tau_s=_number(element, "tau", 1.0),
-        sigma=_number(element, "sigma", 0.5),
-        model=element.get("carFollowModel", model),
-    )
-
-
-def _number(element: Element, key: str, default: float) -> float:
-    """Return an attribute's number, or the mean of a distribution such as normc(1, 0.1, 0.2, 2)."""
-    text = element.get(key, str(default))
-    try:
-        value = float(re.sub(r"^\s*normc?\(([^,)]*).*", r"\1", text))
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < 1e9:
-        raise ValueError(f"{key} must be a number from zero up, not '{text[:40]}'")
-    return value
+def _shares(counts: Iterable[tuple[Key, float]]) -> dict[Key, float]:
+    """Return each key's share of all counts. A key may come more than once."""
+    totals: dict[Key, float] = defaultdict(float)
+    for key, count in counts:
+        totals[key] += count
+    whole = sum(totals.values())
+    return {key: count / whole for key, count in totals.items() if count > 0}

@@ -10,7 +10,7 @@ from setpc_sumo.network import cells as cutting
 from setpc_sumo.network.corridors import Corridor
 from setpc_sumo.network.demand import ANYWHERE
 from setpc_sumo.network.detectors import DetectorPlan, Spans
-from setpc_sumo.network.fleet import Fleet
+from setpc_sumo.network.fleet import RARE_SHARE, Fleet
 from setpc_sumo.network.on_ramps import first_metres, ramp_entries, ring_entry
 from setpc_sumo.network.priors import fastest_m_s
 from setpc_sumo.network.ramps import Ramp
@@ -21,7 +21,6 @@ MERGE_STATION_M = 150.0  # past the start of a merge, where ALINEA's loops work
 NEAR_STATION_M = 50.0
 EXIT_LOOPS_WITHIN_M = 10.0  # the user's own serve up to this far from the usual place
 MIN_APPROACH_M = 300.0  # of mainline before the first merge
-RARE_SHARE = 0.05  # of a road's departures; rarer ones are single vehicles that were placed on the road
 
 
 @dataclass(frozen=True)
@@ -78,15 +77,17 @@ def lay_out(
         for number, (index, road) in enumerate(corridor.shortcuts, 1)
         if road is corridor.roads[-1] and (cell := cell_at(corridor.offsets_m[index]))
     ]
+    exits = [(corridor.offsets_m[index], road) for index, road in corridor.exits]
+    exits += [(ramp.position_m, road) for ramp in ramps for road in ramp.exits]
     off_ramps = [
         OffRamp(
             id=f"off{number}",
             cell=cell,
-            position_m=round(corridor.offsets_m[index], 2),
+            position_m=round(at_m, 2),
             loops=detectors.loops(f"off{number}", road.all_lanes, first_metres(road), EXIT_LOOPS_WITHIN_M),
         )
-        for number, (index, road) in enumerate(corridor.exits, 1)
-        if (cell := cell_at(corridor.offsets_m[index]))
+        for number, (at_m, road) in enumerate(sorted(exits, key=lambda place: place[0]), 1)
+        if (cell := cell_at(at_m))
     ]
     return Layout(cut.step_s, cells, stations, on_ramps, off_ramps)
 
@@ -106,6 +107,11 @@ def last_insertion_m(corridor: Corridor, fleet: Fleet) -> float:
     )
 
 
+def first_arrival_m(corridor: Corridor, fleet: Fleet) -> float:
+    """Return how far along the corridor the traffic of its last edge starts to vanish."""
+    return corridor.offsets_m[-2] + fleet.first_arrival_m(corridor.roads[-1])
+
+
 def _cut(
     network: Network, corridor: Corridor, ramps: list[Ramp], fleet: Fleet, own_m: list[float]
 ) -> cutting.Cut:
@@ -120,11 +126,14 @@ def _cut(
         for ramp in ramps
         if start_m and start_m < ramp.position_m and cutting.loop_site(corridor, ramp.position_m)
     ]
+    end_m = first_arrival_m(corridor, fleet)  # so that the last loops count them all
+    if end_m < max(ramp.merge_end_m for ramp in ramps):
+        end_m = corridor.length_m
     cut = None
     if start_m and inside and corridor.length_m <= MAX_CELLS * cutting.LONGEST_M:
         speeds = {road: fastest_m_s(fleet, road) for road in corridor.roads}
         cut = cutting.cut_cells(
-            corridor, inside, start_m, speeds.__getitem__, fleet.step_length_s, set(own_m)
+            corridor, inside, (start_m, end_m), speeds.__getitem__, fleet.step_length_s, set(own_m)
         )
     if cut is None or len(cut.borders_m) > MAX_CELLS + 1:
         raise InputError(
@@ -139,9 +148,9 @@ def _cell_spans(corridor: Corridor, start_m: float, end_m: float, ramps: list[Ra
     """Return what a cell's lane-area detectors cover: its mainline, and its ramps past their meters."""
     # A detector sees a vehicle until its rear has left, so it ends one vehicle before the border.
     spans = corridor.spans(start_m, end_m - min(fleet.length_m, cutting.EDGE_MARGIN_M - 2))
-    for ramp in ramps:
-        for road in ramp.approach:
-            spans[road] = (first_metres(road) if road is ramp.approach[0] else 0.0, road.length_m)
+    past_meters = dict.fromkeys(road for ramp in ramps for road in ramp.approach)
+    for road in past_meters:
+        spans[road] = (0.0 if past_meters.keys() & road.incoming else first_metres(road), road.length_m)
     return spans
 
 

@@ -2,9 +2,9 @@
 
 from setpc_sumo.network.detectors import DetectorPlan
 from setpc_sumo.network.fleet import Fleet
-from setpc_sumo.network.layout import last_insertion_m
+from setpc_sumo.network.layout import first_arrival_m, last_insertion_m
 from setpc_sumo.network.notes import listed
-from setpc_sumo.network.storage import insertion_room_m, queueing_fleet
+from setpc_sumo.network.storage import insertion_room_m, queueing_fleet, scattered_origins
 from setpc_sumo.network.survey import Survey
 from setpc_sumo.scenario.schema import ScenarioSpec
 
@@ -27,10 +27,19 @@ def _mainline_notes(spec: ScenarioSpec, survey: Survey, fleet: Fleet) -> list[st
             f"With their departPos, vehicles can appear on {corridor.roads[0].id} past the first loops, "
             'which then count too few. departPos="base" avoids that.'
         )
+    if starts := [
+        road.id
+        for road, start_m in zip(corridor.roads[1:], corridor.offsets_m[1:], strict=False)
+        if road.id in fleet.departures and spec.cells[0].start_m < start_m < spec.cells[-1].end_m
+    ]:
+        notes.append(
+            f"Some trips start on {listed(starts)}, inside a cell, where no loop counts them as they enter."
+        )
+    arrivals_m = [*corridor.offsets_m[1:-1], first_arrival_m(corridor, fleet)]
     if ends := [
         road.id
-        for road, end_m in zip(corridor.roads, corridor.offsets_m[1:], strict=True)
-        if road.id in fleet.destinations and spec.cells[0].start_m < end_m < spec.cells[-1].end_m
+        for road, end_m in zip(corridor.roads, arrivals_m, strict=True)
+        if road.id in fleet.arrivals and spec.cells[0].start_m < end_m < spec.cells[-1].end_m
     ]:
         notes.append(
             f"Some trips end on {listed(ends)}, inside a cell, where no loop counts them as they leave."
@@ -49,12 +58,19 @@ def _mainline_notes(spec: ScenarioSpec, survey: Survey, fleet: Fleet) -> list[st
 
 def _storage_notes(spec: ScenarioSpec, survey: Survey, fleet: Fleet) -> list[str]:
     metered = {entry.id: entry for entry in spec.on_ramps if entry.metered}
-    return [
+    scattered = [
+        road.id for ramp in survey.ramps if ramp.id in metered for road in scattered_origins(ramp, fleet)
+    ]
+    past_loops = (
+        f"With their departPos, vehicles can appear on {listed(scattered)} past the entrance loops, "
+        'which then count too few. departPos="base" avoids that.'
+    )
+    return [past_loops] * bool(scattered) + [
         f"{ramp.id} stores only {metered[ramp.id].storage_veh:g}, since SUMO needs {room_m:.0f} m of free "
         f'road to insert a vehicle on {road.id}. departPos="base" with departSpeed="avg" would need none.'
         for ramp in survey.ramps
         if ramp.id in metered
         for road in ramp.entrances
         if (room_m := insertion_room_m(road, queueing_fleet(ramp, fleet)))
-        > (ramp.distance_to_merge_m[road] - ramp.meter_to_merge_m) / 2
+        > ramp.distance_to_meter_m[road] / 2
     ]

@@ -39,7 +39,9 @@ def ramp_entries(ramp: Ramp, cell: str, fleet: Fleet, detectors: DetectorPlan, m
         green_links=ramp.green_links,
         passage_loops=passage_loops,
         entrance_loops=_entrance_loops(ramp, fleet, detectors) if ramp.links else [],
-        area_detectors=detectors.areas(f"{ramp.id}_queue", queue, reserved_lanes=not ramp.bypass),
+        area_detectors=detectors.areas(
+            f"{ramp.id}_queue", queue, reserved_lanes=not ramp.has_reserved_bypass
+        ),
         storage_veh=storage_veh(ramp, fleet),
         travel_time_s=min(round(_travel_time_s(ramp, fleet)), 3600),
     )
@@ -67,8 +69,12 @@ def _passage_loops(ramp: Ramp, detectors: DetectorPlan) -> tuple[list[str], list
     """Return the loops that count the vehicles passing the meter, and those that count its bypass."""
     name, bypass_name = f"{ramp.id}_passage", f"{ramp.id}_bypass"
     last, bypass, bypass_loops = ramp.storage[0], ramp.bypass, []
-    # Loops lie just past the signal, unless it stands at the merge or both streams run into one lane there.
-    if ramp.approach and {link.to_lane for _, link in bypass}.isdisjoint(k.to_lane for k in ramp.links):
+    # Loops lie just past the signal, unless it stands at the merge or other traffic joins there.
+    if (
+        ramp.approach
+        and all(road is last or road.reserved for road in ramp.approach[0].incoming)
+        and {link.to_lane for _, link in bypass}.isdisjoint(link.to_lane for link in ramp.links)
+    ):
         first = ramp.approach[0]
         beside = {link.to_lane for _, link in bypass}.intersection(first.all_lanes)
         lanes = [lane for lane in first.all_lanes if lane not in beside]
@@ -79,7 +85,14 @@ def _passage_loops(ramp: Ramp, detectors: DetectorPlan) -> tuple[list[str], list
         metered_lanes = {link.from_lane for link in ramp.links}
         bypass = [(road, link) for road, link in bypass if link.from_lane not in metered_lanes]
         beside = {link.from_lane for _, link in bypass}
-        loops = _loops_at_end(name, last, [lane for lane in last.all_lanes if lane not in beside], detectors)
+        lanes = [lane for lane in last.all_lanes if lane not in beside]
+        onward = [
+            link for first in ramp.approach[:1] for link in last.outgoing[first] if link.from_lane in lanes
+        ]
+        if onward and all(link.interior for link in onward):  # the cell begins in the junction
+            loops = detectors.new_loops(name, [(link.interior, 0.0) for link in onward])
+        else:
+            loops = _loops_at_end(name, last, lanes, detectors)
     # The rest of the bypass is counted at the ends of its own lanes.
     for road in dict.fromkeys(road for road, _ in bypass):
         lanes = sorted({link.from_lane for side, link in bypass if side is road})
@@ -96,7 +109,11 @@ def _entrance_loops(ramp: Ramp, fleet: Fleet, detectors: DetectorPlan) -> list[s
     sites = entrance_loop_sites(ramp, fleet)
     gap_m = fleet.spacing_m - fleet.length_m
     length_m = min(gap_m + 0.5, FIRST_CAR_M - 0.5, *(road.length_m / 2 for road in sites))
-    places = [(lane, at_m) for road, at_m in sites.items() for lane in road.lanes]
+    places = [
+        (lane, at_m)
+        for road, at_m in sites.items()
+        for lane in (road.lanes if ramp.has_reserved_bypass else road.all_lanes)
+    ]
     return detectors.new_loops(f"{ramp.id}_entrance", places, length=f"{length_m:.2f}")
 
 

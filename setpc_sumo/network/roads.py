@@ -27,7 +27,7 @@ class Link:
     from_lane: str
     to_lane: str
     state: str  # SUMO's letter for its right of way
-    has_interior: bool
+    interior: str  # its lane across the junction, or "" in a network without them
     signal: str | None
     index: int  # within the signal
     always_green: bool  # in every phase of the program that the signal starts with
@@ -48,6 +48,7 @@ class Road:
     from_node: str
     to_node: str
     ends_alone: bool  # no other edge shares the node at its end, but the one that continues it
+    two_way: bool  # another edge runs back from its end to its start
     outgoing: dict["Road", list[Link]] = field(default_factory=dict, repr=False)
     incoming: list["Road"] = field(default_factory=list, repr=False)
 
@@ -184,6 +185,7 @@ def _road(edge: Any, class_shares: Mapping[str, float]) -> Road | None:
         from_node=edge.getFromNode().getID(),
         to_node=end.getID(),
         ends_alone=len(end.getIncoming()) == len(end.getOutgoing()) == 1,
+        two_way=any(back.getToNode() is edge.getFromNode() for back in end.getOutgoing()),
     )
 
 
@@ -194,7 +196,7 @@ def _link(connection: Any, programs: Programs) -> Link:
         from_lane=connection.getFromLane().getID(),
         to_lane=connection.getToLane().getID(),
         state=connection.getState(),
-        has_interior=bool(connection.getViaLaneID()),
+        interior=connection.getViaLaneID() or "",
         signal=signal,
         index=index,
         always_green=colours <= set("GgOo"),

@@ -6,13 +6,14 @@ from pathlib import Path
 from statistics import median
 
 from setpc_sumo.errors import InputError, suggest
-from setpc_sumo.network.corridors import Corridor, choose_corridor, find_corridors
+from setpc_sumo.network.corridors import Corridor, choose_corridor, find_corridors, without_unused_ends
 from setpc_sumo.network.fleet import Fleet
 from setpc_sumo.network.notes import MAX_LISTED, listed, quoted
 from setpc_sumo.network.ramps import Ramp, find_ramps, meter_site
 from setpc_sumo.network.roads import Network, read_network
 from setpc_sumo.network.signals import add_signals
 from setpc_sumo.network.splits import Split
+from setpc_sumo.network.usage import used_roads
 
 
 @dataclass
@@ -42,7 +43,9 @@ def survey_network(
     """Find the corridor and its ramps. If a ramp needs a signal, write a network that has it to `copy`."""
     network = read_network(net_file, fleet.class_shares, additional_files)
     corridors = find_corridors(network)
-    corridor = choose_corridor(network, corridors, from_edge, to_edge)
+    used = used_roads(network, fleet.journeys)
+    whole = choose_corridor(network, corridors, from_edge, to_edge, used)
+    corridor = without_unused_ends(whole, used, head=from_edge is None, tail=to_edge is None)
     ramps = find_ramps(corridor)
     survey = Survey(
         original=network,
@@ -53,13 +56,19 @@ def survey_network(
         unmetered={_ramp_named(name, ramps, net_file) for name in unmetered},
     )
     survey.notes.append(f"Took the corridor {corridor.describe()}.")
+    if empty := [road.id for road in whole.roads if road not in corridor.roads]:
+        survey.notes.append(
+            f"Left out {quoted(empty)}, which no trip uses. To take the whole road, give {whole.flags}."
+        )
+    if used.isdisjoint(corridor.roads):
+        survey.notes.append("No trip uses this corridor. Check the routes, or choose another.")
     if corridor.is_slow:
         limit_kmh = 3.6 * median(road.speed_m_s for road in corridor.roads)
         survey.notes.append(
             f"Its speed limit is {limit_kmh:.0f} km/h, which is low for a freeway. It is used as it is. "
             "netedit's default is 50 km/h: set the edges' speed there if you meant another."
         )
-    others = [other for other in survey.corridors if other != corridor]
+    others = [other for other in survey.corridors if other != whole]
     survey.notes += [f"Another corridor: {other.describe()}." for other in others[:MAX_LISTED]]
     if len(others) > MAX_LISTED:
         survey.notes.append(f"`setpc-sumo init --json` lists {len(others) - MAX_LISTED} more corridors.")
@@ -115,10 +124,25 @@ def _ramp_notes(ramp: Ramp, survey: Survey) -> list[str]:
             notes.append(
                 f"Vehicles on {lanes} bypass the meter of {ramp.id}. They are counted, but not held."
             )
-    last = ramp.approach[-1] if ramp.approach else ramp.storage[0]
     counted = {*survey.corridor.roads, *(road for _, road in survey.corridor.exits)}
-    if elsewhere := [road.id for road in last.outgoing if road not in counted]:
+    counted |= {road for other in survey.ramps for road in (*other.approach, *other.exits)}
+    past_meter = ramp.approach or ramp.storage[:1]
+    if elsewhere := [road.id for part in past_meter for road in part.outgoing if road not in counted]:
         notes.append(
             f"{ramp.id} also leads to {listed(elsewhere)}. Vehicles that go there are counted as entering."
         )
+    if signals := _running_signals(ramp, survey):
+        notes.append(
+            f"Signals on or into {ramp.id} that keep their program under every controller: {quoted(signals)}."
+        )
     return notes
+
+
+def _running_signals(ramp: Ramp, survey: Survey) -> list[str]:
+    """Return the signals that the ramp's traffic passes, from its entrances on, and that meter no ramp."""
+    links = [link for road in ramp.entrances for street in road.incoming for link in street.outgoing[road]]
+    links += [link for road in ramp.roads for group in road.outgoing.values() for link in group]
+    meters = {
+        link.signal for other in survey.ramps if other.id not in survey.unmetered for link in other.links
+    }
+    return list(dict.fromkeys(link.signal for link in links if link.signal and link.signal not in meters))

@@ -74,7 +74,7 @@ def test_cars_are_metered_while_the_bypass_flows_and_is_counted(name, tmp_path):
 
 def test_a_reserved_lane_that_the_users_signal_stops_is_metered_too(tmp_path):
     (ramp,) = initialise(TWO_LANES.build(tmp_path), tmp_path / "out", draw_map=False).spec.on_ramps
-    assert (ramp.links, ramp.lanes, len(ramp.passage_loops), len(ramp.entrance_loops)) == ([0, 1], 1, 2, 1)
+    assert (ramp.links, ramp.lanes, len(ramp.passage_loops), len(ramp.entrance_loops)) == ([0, 1], 1, 2, 2)
 
 
 def test_a_lane_that_a_program_in_an_additional_file_never_stops_is_a_bypass(tmp_path):

@@ -10,7 +10,6 @@ from setpc_sumo.errors import InputError
 from setpc_sumo.network import xml
 from setpc_sumo.network.binaries import sumo_binary
 from setpc_sumo.network.config import read_config
-from setpc_sumo.network.fleet import read_fleet
 from setpc_sumo.network.initialise import initialise
 from setpc_sumo.simulation.run import run
 from setpc_sumo.simulation.scenarios import load_scenario
@@ -224,10 +223,5 @@ def test_bounds_follow_the_vehicle_types(tmp_path):
     assert careful.capacity_veh_h.upper < usual.capacity_veh_h.lower
     assert careful.free_flow_speed_kmh.best == pytest.approx(usual.free_flow_speed_kmh.best / 2, rel=0.01)
     assert careful.jam_density_veh_km.best == pytest.approx(usual.jam_density_veh_km.best * 0.6, rel=0.02)
-    merge_cell(
-        '<vType id="a"/><vType id="b" length="15"/>'
-        '<vTypeDistribution id="t" vTypes="a b" probabilities="9 1"/>'
-    )
-    assert read_fleet(read_config(config)).length_m == pytest.approx(6)
-    with pytest.raises(InputError, match=r"my\.rou\.xml: vType 't': tau must be a number"):
+    with pytest.raises(InputError, match=r"my\.rou\.xml: sumo stopped: .*tau.*Correct the vehicle type"):
         merge_cell('<vType id="t" tau="1,5"/>')
