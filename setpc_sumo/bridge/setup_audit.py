@@ -46,9 +46,15 @@ def _lane_m(connection: Connection, ramp: OnRamp) -> float:
 
 def _running_signals(connection: Connection, spec: ScenarioSpec) -> Iterator[str]:
     """Name the signals that stop a ramp's traffic, and that no controller drives."""
-    lights, meters = connection.trafficlight, {ramp.signal for ramp in spec.on_ramps if ramp.metered}
+    driven = {
+        (ramp.signal, link)
+        for ramp in spec.on_ramps
+        if ramp.metered
+        for link in (*ramp.links, *ramp.green_links)
+    }
     stopped_edges = {
-        name: _stopped_edges(connection, name) for name in lights.getIDList() if name not in meters
+        name: {edge for link, edge in _stopped_links(connection, name) if (name, link) not in driven}
+        for name in connection.trafficlight.getIDList()
     }
     for ramp in spec.on_ramps:
         edges = {*ramp.edges, *ramp.merge_edges}
@@ -59,16 +65,16 @@ def _running_signals(connection: Connection, spec: ScenarioSpec) -> Iterator[str
             )
 
 
-def _stopped_edges(connection: Connection, signal: str) -> set[str]:
-    """Return the edges to which a signal's present program ever shows red."""
+def _stopped_links(connection: Connection, signal: str) -> set[tuple[int, str]]:
+    """Return each link to which a signal's present program ever shows red, with the edge that it leaves."""
     lights = connection.trafficlight
     program, lanes = lights.getProgram(signal), lights.getControlledLinks(signal)
     return {
-        lane.rpartition("_")[0]
+        (link, lane.rpartition("_")[0])
         for logic in lights.getAllProgramLogics(signal)
         if logic.programID == program
         for phase in logic.phases
-        for colour, links in zip(phase.state, lanes, strict=False)
+        for link, (colour, ways) in enumerate(zip(phase.state, lanes, strict=False))
         if colour in "ru"
-        for lane, _, _ in links
+        for lane, _, _ in ways
     }

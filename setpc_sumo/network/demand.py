@@ -12,8 +12,8 @@ from setpc_sumo.network.xml import iter_elements
 VEHICLE_TAGS = ("vehicle", "trip", "flow")
 _FLOW_TAGS = ("flow", "personFlow", "containerFlow")
 NO_TRAFFIC_ADVICE = (
-    "Name your routes in a .sumocfg, and give that to setpc-sumo. To make routes from loop counts, follow "
-    '"No demand yet" in docs/your-network.md. For a first try, SUMO\'s randomTrips.py makes random ones.'
+    "Make routes, name them in a .sumocfg, and give that to setpc-sumo. SUMO's flowrouter.py makes them from "
+    'loop counts, as "No demand yet" in docs/your-network.md shows, and its randomTrips.py makes random ones.'
 )
 STOPPING_PLACES = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingStation")
 # With these values of departPos, SUMO picks a place anywhere along the first edge.

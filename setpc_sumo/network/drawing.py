@@ -106,7 +106,7 @@ def _draw_strip(axes: Axes, corridor: Corridor, spec: ScenarioSpec, first_m: flo
             if ramp.metered:
                 axes.plot(at_m / 1000 - slant_km, foot, "o", color=_METER, markersize=5)
             side = "left" if at_m < crowded_until_m else "right"
-            axes.text(at_m / 1000 - slant_km, foot - 0.4, ramp.id, ha=side, fontsize=8)
+            axes.text(at_m / 1000 - slant_km, foot - 0.4, f" {ramp.id} ", ha=side, fontsize=8)
             crowded_until_m = at_m + (last_m - first_m) / 35
     for exit_ramp in spec.off_ramps:
         if shown(at_m := exit_ramp.position_m or 0.0):

@@ -124,7 +124,7 @@ def read_fleet(config: SumoConfig | None) -> Fleet:
             for origin in origins:
                 vehicles[element.get("type", DEFAULT_TYPE), origin] += count / len(origins)
                 departures[origin][departure] += count / len(origins)
-    mixes = ask_for_types(definitions, options)
+    mixes = ask_for_types(definitions, options.get("default.carfollowmodel", "Krauss"))
     # Where the user's own code adds all vehicles, the types that the files define are the best guess.
     vehicles = vehicles or {(top.attrib["id"], ""): 1.0 for top, _ in definitions}
     counts = [

@@ -71,6 +71,7 @@ def _cell_bounds(corridor: Corridor, cell: Cell, ramps: list[Ramp], fleet: Fleet
     spans = corridor.spans(cell.start_m, cell.end_m)
     joining = [ramp for ramp in ramps if inside(ramp.position_m)]
     exits = [(corridor.offsets_m[i], road) for i, road in corridor.exits if inside(corridor.offsets_m[i])]
+    exits += [(ramp.position_m, road) for ramp in joining for road in ramp.exits]
     bottleneck = bool(joining) or any(map(inside, lane_drops_m(corridor)))
     limit_m_s = length_m / sum((end - start) / road.speed_m_s for road, (start, end) in spans.items())
     lane = _diagram(fleet, limit_m_s, bottleneck)
@@ -79,7 +80,8 @@ def _cell_bounds(corridor: Corridor, cell: Cell, ramps: list[Ramp], fleet: Fleet
     first_m = max([cell.start_m, *(ramp.position_m for ramp in joining)])
     last_m = max((at_m for at_m, _ in exits if at_m > first_m), default=cell.end_m)
     narrowest = min(len(road.lanes) for road in corridor.spans(first_m + 0.01, last_m - 0.01))
-    approach_m = sum(len(road.lanes) * road.length_m for ramp in joining for road in ramp.approach)
+    approaches = dict.fromkeys(road for ramp in joining for road in ramp.approach)  # ramps may share one
+    approach_m = sum(len(road.lanes) * road.length_m for road in approaches)
     lane_km = (cell.lanes * length_m + approach_m) / 1000
     through = Interval(1.0, 1.0, 1.0)
     for _, road in exits:

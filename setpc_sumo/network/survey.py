@@ -124,6 +124,9 @@ def _ramp_notes(ramp: Ramp, survey: Survey) -> list[str]:
             notes.append(
                 f"Vehicles on {lanes} bypass the meter of {ramp.id}. They are counted, but not held."
             )
+    sharing = [other.id for other in survey.ramps if set(other.approach) & set(ramp.approach)]
+    if len(sharing) > 1 and sharing[0] == ramp.id:
+        notes.append(f"The ramps {listed(sharing)} join before one merge. Each has its own storage and rate.")
     counted = {*survey.corridor.roads, *(road for _, road in survey.corridor.exits)}
     counted |= {road for other in survey.ramps for road in (*other.approach, *other.exits)}
     past_meter = ramp.approach or ramp.storage[:1]

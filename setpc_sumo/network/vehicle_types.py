@@ -3,7 +3,7 @@
 import functools
 import math
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,25 +53,24 @@ class VehicleType:
 Mix = list[tuple[VehicleType, float]]
 
 
-def ask_for_types(definitions: Iterable[tuple[Element, Path]], options: Mapping[str, str]) -> dict[str, Mix]:
+def ask_for_types(definitions: Iterable[tuple[Element, Path]], default_model: str) -> dict[str, Mix]:
     """Return the mix behind the id of each vType and vTypeDistribution, SUMO's built-in ones included.
 
-    `definitions` are those elements in SUMO's loading order, each with its file. `options` are the config's.
+    `definitions` are those elements in SUMO's loading order, each with its file.
+    `default_model` is the car-following model of the types that name none.
     """
-    texts, files = [], {}
+    texts, files = [], []
     for definition, path in definitions:
         for element in definition.iter():
             element.attrib.pop("emissionClass", None)  # it may need files, and has no effect on driving
         texts.append(tostring(definition, "unicode"))
-        files[str(path)] = None
-    defaults = tuple(f"--{name}={value}" for name, value in options.items() if name.startswith("default."))
+        files.append(str(path))
     try:
-        return _ask("".join(texts), defaults)
+        return _ask("".join(texts), default_model)
     except _Refused as stop:
-        advice = "Correct the vehicle type there, or the config's default.* options."
-        raise refusal(
-            "sumo", str(stop), ", ".join(files) or "The config", advice, "it gave no reason."
-        ) from None
+        advice = "Correct the vehicle type there, or the config's default.carfollowmodel."
+        source = ", ".join(dict.fromkeys(files)) or "The config"
+        raise refusal("sumo", str(stop), source, advice, "it gave no reason.") from None
 
 
 class _Refused(Exception):
@@ -79,7 +78,7 @@ class _Refused(Exception):
 
 
 @functools.lru_cache(maxsize=64)
-def _ask(definitions: str, options: tuple[str, ...]) -> dict[str, Mix]:
+def _ask(definitions: str, model: str) -> dict[str, Mix]:
     """Load the types into a simulation without roads."""
     with tempfile.TemporaryDirectory(prefix="setpc-sumo-", ignore_cleanup_errors=True) as scratch:
         net, types, state, console = (Path(scratch, name) for name in ("n.xml", "t.xml", "s.xml", "log"))
@@ -92,7 +91,7 @@ def _ask(definitions: str, options: tuple[str, ...]) -> dict[str, Mix]:
             "-a",
             str(types),
             "--save-state.precision=9",
-            *options,
+            f"--carfollow.model={model}",
         ]
         with connected_sumo(command, console, lambda: _Refused(console.read_text(errors="replace"))) as sumo:
             check_version(sumo.getVersion()[1])
@@ -102,7 +101,6 @@ def _ask(definitions: str, options: tuple[str, ...]) -> dict[str, Mix]:
                 name: Element("vType", id=name) for name in sumo.vehicletype.getIDList()
             }  # with built-ins
             saved |= {e.attrib["id"]: e for e in iter_elements(state) if e.tag in TYPE_TAGS}
-            model = sumo.simulation.getOption("default.carfollowmodel")
             mixes = {
                 name: [(_vehicle_type(sumo.vehicletype, element, model), sumo.vehicletype.getScale(name))]
                 for name, element in saved.items()

@@ -9,6 +9,7 @@ import pytest
 
 from setpc_sumo import InputError, RunError, attach, load_scenario, run, sumo_command
 from setpc_sumo.network.binaries import check_version, missing_library_advice
+from setpc_sumo.network.programs import connected_sumo
 from tests.bridge.small_road import small_road
 from tests.network.sketches import PLAIN
 from tests.support.commands import copy_scenario, edit
@@ -88,6 +89,12 @@ def test_proj_does_not_complain_of_its_database_in_a_fresh_process(tmp_path):
 def test_what_sumo_refuses_is_bad_input_in_sumos_words(backend):
     with pytest.raises(InputError, match=r"SUMO did not accept.*'no-such-option'"):
         run("merge", "none", backend=backend, sumo_arguments=["--no-such-option"])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no call that tells a process's group")
+def test_sumo_is_outside_the_process_group_that_gets_ctrl_c(tmp_path):
+    with connected_sumo(sumo_command("merge"), tmp_path / "console", AssertionError) as connection:
+        assert os.getpgid(connection._process.pid) != os.getpgid(0)
 
 
 @pytest.mark.parametrize("old", ["SUMO 1.15.0", "Eclipse SUMO sumo Version v1_12_0+0123-abc", "SUMO 0.32.0"])

@@ -8,6 +8,7 @@ from setpc_sumo import run
 from setpc_sumo.network.binaries import sumo_binary
 from setpc_sumo.network.xml import iter_elements
 from tests.bridge.small_road import flow, small_road
+from tests.support.commands import cli
 
 SPREAD_TO_THE_END = '<flow id="all" route="main" begin="0" number="20" departLane="free"/>'
 
@@ -73,3 +74,11 @@ def test_a_ramp_keeps_its_own_delay_whatever_its_name(name, tmp_path):
         "mainline": usual["mainline"],
         f"{name} (on-ramp)": usual["on1"],
     }
+
+
+def test_a_comparison_runs_with_an_output_that_reads_a_list_of_edges(tmp_path):
+    (tmp_path / "selection.txt").write_text("edge:AB\n")
+    small_road(tmp_path, additional='<edgeData id="d" file="flows.xml" edgesFile="selection.txt"/>')
+    flags = "--controllers none --seeds 11 --end 10 --jobs 1"
+    done = cli("compare", "scenario", *flags.split(), cwd=tmp_path)
+    assert done.returncode == 0, done.stderr

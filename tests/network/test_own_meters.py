@@ -2,6 +2,7 @@
 
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -55,6 +56,23 @@ def test_each_ramp_is_held_by_its_own_signal_and_every_vehicle_is_counted(name, 
     assert (outcome.summary["warnings"], outcome.summary["collisions"]) == ([], 0)
     # Loops at the end of a lane count a vehicle a moment before it is in the cell.
     assert max(worst_count_errors(outcome, result.spec)) <= 2
+
+
+def test_an_exit_past_the_meter_is_an_off_ramp_of_the_merges_cell(tmp_path):
+    sketch = replace(WEAVING, edges=WEAVING.edges.replace("; XV 1 20", ""), routes="AX XB BC CD")
+    sketch = replace(sketch, links=WEAVING.links.replace("XV0 VW1", "MV0 VW1"))
+    scenario = load_scenario(sketch.build(tmp_path), workspace=tmp_path / "out")
+    (ramp,), (way_out,) = scenario.spec.on_ramps, scenario.spec.off_ramps
+    cell = next(cell for cell in scenario.bounds.cells if cell.id == ramp.cell)
+    assert (ramp.signal, way_out.cell) == ("M", ramp.cell) and cell.through_ratio.lower < 1
+
+
+def test_sumos_own_ramp_metering_game_gets_its_meter(tmp_path):
+    game = Path(sumo_binary("sumo")).parents[1] / "tools" / "game" / "ramp.sumocfg"
+    if not game.exists():
+        pytest.skip("this SUMO was installed without its games")
+    ramp = initialise(game, tmp_path, draw_map=False).spec.on_ramps[0]
+    assert (ramp.metered, ramp.signal, ramp.edges) == (True, "gneJ16", ["gneE15"])
 
 
 def test_without_control_two_meters_hold_nobody(tmp_path):

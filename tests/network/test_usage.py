@@ -12,6 +12,7 @@ from setpc_sumo import InputError, load_scenario, run
 from setpc_sumo.network.binaries import sumo_binary
 from setpc_sumo.network.initialise import initialise
 from tests.network import sketches
+from tests.support.commands import cli
 
 MANUAL = Path(__file__).parents[2] / "docs" / "your-network.md"
 RAMP = '<flow id="r" from="RM" to="CD" end="100" period="9"/>'
@@ -83,6 +84,11 @@ def test_a_bare_network_says_that_it_has_no_traffic_and_how_to_make_some(tmp_pat
     assert any("no traffic" in note and '"No demand yet"' in note for note in result.notes)
     with pytest.raises(InputError, match=r'there is no traffic.*loop counts.*"No demand yet"'):
         run(result.scenario_path)
+
+
+def test_calibration_says_so_if_the_routes_hold_no_vehicle(long_road, tmp_path):
+    done = cli("calibrate", long_road(WHOLE).scenario_path, "--seeds", "1", "--jobs", "1", cwd=tmp_path)
+    assert done.returncode == 2 and "There is no traffic" in done.stderr
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the recipe is written for a POSIX shell")

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from setpc_sumo.errors import InputError
 from setpc_sumo.model.box import Array
 from setpc_sumo.model.freeway import Freeway
+from setpc_sumo.network.demand import NO_TRAFFIC_ADVICE
 
 # Capacity and its drop show only in flows that last. One step's flow is mostly chance.
 SUSTAINED_S = 300.0
@@ -45,6 +46,8 @@ class ProbeRecord:
 
 def record_of(tables: Mapping[str, pd.DataFrame], freeway: Freeway, scale: float) -> ProbeRecord:
     steps, stations = len(tables["steps"]), freeway.stations
+    if steps < 2:  # a run ends as soon as no more vehicles can come
+        raise InputError(f"There is no traffic to calibrate on. {NO_TRAFFIC_ADVICE}")
 
     def wide(table: str, column: str) -> Array:
         # Without the first row: a scenario's initial traffic appears out of nowhere in the first step.
