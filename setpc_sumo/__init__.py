@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from setpc_sumo.calibration.calibrating import calibrate
-    from setpc_sumo.controllers.registry import register_controller
+    from setpc_sumo.controllers.registry import controller, register_controller
     from setpc_sumo.errors import InputError, RunError
     from setpc_sumo.interfaces import Controller, Decision, Observation
     from setpc_sumo.simulation.plugin import attach, sumo_command
     from setpc_sumo.simulation.results import RunResult, load_result
     from setpc_sumo.simulation.run import run
     from setpc_sumo.simulation.scenarios import load_scenario
+    from setpc_sumo.studies.compare.comparing import compare
 
 __all__ = [
     "Controller",
@@ -26,6 +27,8 @@ __all__ = [
     "RunResult",
     "attach",
     "calibrate",
+    "compare",
+    "controller",
     "load_result",
     "load_scenario",
     "register_controller",
@@ -35,12 +38,13 @@ __all__ = [
 
 _HOMES = {
     "calibration.calibrating": ("calibrate",),
-    "controllers.registry": ("register_controller",),
+    "controllers.registry": ("controller", "register_controller"),
     "errors": ("InputError", "RunError"),
     "simulation.plugin": ("attach", "sumo_command"),
     "simulation.results": ("RunResult", "load_result"),
     "simulation.run": ("run",),
     "simulation.scenarios": ("load_scenario",),
+    "studies.compare.comparing": ("compare",),
     "interfaces": ("Controller", "Decision", "Observation"),
 }
 

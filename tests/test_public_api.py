@@ -19,6 +19,8 @@ from setpc_sumo.controllers import registry
 CALLS = {
     "attach": "connection scenario controller=",
     "calibrate": "source * scenario= coverage= seeds= jobs= out=",
+    "compare": "scenario controllers= * seeds= subject= layouts= vary= out= report= store= jobs= scheduler=",
+    "controller": "name",
     "load_result": "folder",
     "load_scenario": "source overrides= * from_edge= to_edge= workspace=",
     "register_controller": "name factory",
@@ -32,8 +34,9 @@ CALLS = {
 SCENARIO_FLAGS = "--end --from --to --set --bounds --out --json"
 FLAGS = {
     "scenarios": "--json",
-    "run": f"{SCENARIO_FLAGS} --controller --seed --gui --backend --figures --no-figures",
-    "compare": f"{SCENARIO_FLAGS} --controllers --seeds --demand-scales --layouts --jobs --scheduler --store",
+    "run": f"{SCENARIO_FLAGS} --controller --seed --gui --backend --figures --no-figures --layout",
+    "compare": f"{SCENARIO_FLAGS} --controllers --seeds --demand-scales --layouts --jobs --scheduler --store "
+    "--subject --vary",
     "tune": f"{SCENARIO_FLAGS} --controller --seeds --trials --jobs --scheduler --store",
     "init": "--from --to --unmetered --force --out --json",
     "calibrate": "--out --json --coverage --seeds --jobs --end --set --from --to --scenario --map "

@@ -29,8 +29,8 @@ class _Inputs(WorkerPlugin):
     def __init__(self, folder: Path) -> None:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in folder.iterdir():
-                archive.write(path, path.name)
+            for path in folder.rglob("*"):
+                archive.write(path, path.relative_to(folder))
         self._archive, self._versions = buffer.getvalue(), installed_versions()
 
     def setup(self, worker: Any) -> None:

@@ -27,7 +27,7 @@ _INSTALLED_IN = tuple(os.path.realpath(folder) + os.sep for folder in (str(_PACK
 
 @dataclass(frozen=True)
 class UsersCode:
-    """A controller that is not built in: its factory, or the controller object itself."""
+    """A user's controller or its factory, or settings that hold more than plain data, such as a function."""
 
     digest: str
     pickled: bytes
@@ -66,7 +66,7 @@ def differences_here(versions: dict[str, str]) -> list[str]:
 
 
 def pack_users_code(controller: object, name: str) -> UsersCode:
-    """Pickle a user's controller or factory for the workers, and hash its state and its source files."""
+    """Pickle a user's code for the workers, and hash its state and its source files."""
     import cloudpickle  # unlike pickle, it takes lambdas and classes from a notebook
 
     used = set()
@@ -80,10 +80,10 @@ def pack_users_code(controller: object, name: str) -> UsersCode:
     by_reference = io.BytesIO()
     try:
         Tracing(by_reference).dump(controller)
-    except (pickle.PicklingError, TypeError) as error:
+    except Exception as error:  # an object may refuse with any error
         raise InputError(
             f"The controller '{name}' cannot be sent to a worker process ({error}). "
-            "Open files and connections inside its factory, not outside."
+            "Give a class or function that makes it, and open files and connections inside that."
         ) from error
     loose = [module for module in list(sys.modules.values()) if _is_loose(module)]
     own = [module for module in used if _is_loose(module) or module is inspect.getmodule(controller)]

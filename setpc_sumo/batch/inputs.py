@@ -44,13 +44,14 @@ _CHUNK_BYTES = 2**20
 class StagedInputs:
     sumo: Sumo | None  # replaces the scenario's own table
     digest: str
+    folder: str  # its name, among the copies of one queue
 
 
 def stage_inputs(scenario: Scenario, folder: Path) -> StagedInputs:
     """Check the scenario against its SUMO files, and copy those into the empty `folder`."""
     sumo = scenario.spec.sumo
     if sumo is None:
-        return StagedInputs(None, "")
+        return StagedInputs(None, "", folder.name)
     launch = plan_launch(scenario, None)
     check_before_start(scenario, launch)
     copier = _Copier(folder)
@@ -76,7 +77,8 @@ def stage_inputs(scenario: Scenario, folder: Path) -> StagedInputs:
     for name in sorted(options):
         SubElement(config, name, value=options[name])
     write_xml(config, folder / CONFIG)
-    return StagedInputs(Sumo(config=CONFIG, mainline=sumo.mainline, arguments=arguments), _digest(folder))
+    staged = Sumo(config=CONFIG, mainline=sumo.mainline, arguments=arguments)
+    return StagedInputs(staged, _digest(folder), folder.name)
 
 
 def _digest(folder: Path) -> str:

@@ -18,17 +18,18 @@ from setpc_sumo.batch.code_hash import UsersCode, installed_versions, pack_users
 from setpc_sumo.batch.inputs import StagedInputs, stage_inputs
 from setpc_sumo.batch.workers import Order, Reply, WorkerPool
 from setpc_sumo.controllers import registry
-from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.controllers.registry import ConfiguredController
+from setpc_sumo.errors import InputError, Interrupted, RunError
 from setpc_sumo.folders.contents import RUN
 from setpc_sumo.folders.writing import writing
-from setpc_sumo.interfaces import Controller
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.simulation.interrupts import deferred_interrupts
+from setpc_sumo.simulation.own_controllers import AnyController, kind_of
 from setpc_sumo.simulation.results import RunResult, load_result
 from setpc_sumo.stored.run import TABLES, read_json
 from setpc_sumo.stored.seeds import MAX_SEED, MAX_SEEDS, parse_seeds
 
-Run = tuple[Scenario, str | Controller, int]  # the last is the seed
+Run = tuple[Scenario, AnyController, int]  # the last is the seed
 Progress = Callable[[float, float | None], None]
 Start = Callable[[Order], futures.Future[Reply]]
 
@@ -51,11 +52,15 @@ class RunQueue:
     """
 
     def __init__(
-        self, inputs: StagedInputs, store: Path | None, start: Start, interrupted: Callable[[], bool]
+        self,
+        inputs: dict[str, StagedInputs],
+        store: Path | None,
+        start: Start,
+        interrupted: Callable[[], bool],
     ) -> None:
         self._inputs, self._store, self._start, self.interrupted = inputs, store, start, interrupted
         self._versions = installed_versions()
-        self._factories: dict[str, UsersCode] = {}
+        self._packed: dict[tuple[Any, ...], tuple[object, UsersCode]] = {}
         self._pending: dict[futures.Future[Reply], tuple[str, Scenario]] = {}
         self._keys: set[str] = set()
         self.outcomes: dict[str, Outcome] = {}
@@ -69,11 +74,11 @@ class RunQueue:
             raise errors[0]
         return [self.outcomes[key].result or load_result(Path(self._store or "", key)) for key in keys]
 
-    def submit(self, scenario: Scenario, controller: str | Controller, seed: int) -> str:
+    def submit(self, scenario: Scenario, controller: AnyController, seed: int) -> str:
         """Start a run unless it is stored or under way, and return its key.
 
-        `scenario` may differ from the queue's own in anything but its [sumo] table. `controller` is a name,
-        or an object that can be pickled.
+        `scenario` may differ from the queue's own in anything, but its [sumo] table must be among those of
+        the queue's `variants`. A user's controller must be one that can be pickled.
         """
         order = self._order(scenario, controller, seed)
         key = self._key(order)
@@ -84,6 +89,22 @@ class RunQueue:
             else:
                 self._pending[self._start(order)] = key, scenario
         return key
+
+    def check(self, runs: Iterable[Run]) -> list[InputError | RunError | None]:
+        """Try a user's code on the first steps of each run that is not stored, and return each one's error.
+
+        That happens in the workers, so it changes no object here, and proves that the code loads there.
+        """
+        started: list[futures.Future[Reply] | None] = []
+        for order in (self._order(*run) for run in runs):
+            is_users = order.users_code or order.other_settings
+            is_new = is_users and not (self._store and _stored_summary(self._store / self._key(order)))
+            started.append(self._start(replace(order, only_check=True)) if is_new else None)
+        while futures.wait(list(filter(None, started)), _POLL_S).not_done:
+            if self.interrupted():
+                raise Interrupted("Interrupted before the runs had begun.")
+        replies = [future and _reply_of(future) for future in started]
+        return [reply if isinstance(reply, InputError | RunError) else None for reply in replies]
 
     def wait(self, keys: Iterable[str], on_finish: Callable[[], None] = lambda: None) -> bool:
         """Store runs as they finish, until all of `keys` have an outcome. False if interrupted first."""
@@ -99,34 +120,34 @@ class RunQueue:
                 return wanted <= self.outcomes.keys()
         return True
 
-    def _order(self, scenario: Scenario, controller: str | Controller, seed: int) -> Order:
+    def _order(self, scenario: Scenario, controller: AnyController, seed: int) -> Order:
         """Describe a run for a worker. Settings that cannot affect it are left out, to keep its key."""
-        name, tables, code = None, {}, None
-        if isinstance(controller, str):
-            name, table = controller, scenario.spec.controllers.get(controller, {})
-            tables = {name: registry.resolve_settings(name, table, scenario.path)}
-            if name not in registry.BUILT_IN and name not in self._factories:
-                self._factories[name] = pack_users_code(registry.find_factory(name), name)
-            code = self._factories.get(name)
-        else:
-            code = pack_users_code(controller, type(controller).__name__)
-        essentials = {"description": "", "bounds": "", "sumo": self._inputs.sumo, "controllers": tables}
-        return Order(scenario.spec.model_copy(update=essentials), scenario.bounds, name, seed, code)
+        inputs, kind = self._inputs[repr(scenario.spec.sumo)], kind_of(controller)
+        essentials: dict[str, Any] = {"description": "", "bounds": "", "sumo": inputs.sumo, "controllers": {}}
+        place = scenario.spec.model_copy(update=essentials), scenario.bounds, inputs.folder, seed
+        if not isinstance(controller, str | ConfiguredController):
+            return Order(*place, None, {}, self._pack(controller, kind), None)
+        settings = settings_of(scenario, controller)
+        others = {key: settings.pop(key) for key in list(settings) if not _is_plain(settings[key])}
+        factory = None if kind in registry.BUILT_IN else self._pack(registry.find_factory(kind), kind)
+        return Order(*place, kind, settings, factory, self._pack(others, kind) if others else None)
+
+    def _pack(self, code: object, name: str) -> UsersCode:
+        """Pickle each object once. It is held on to, so that no other can get its id."""
+        key = tuple((k, id(v)) for k, v in code.items()) if type(code) is dict else (id(code),)
+        if key not in self._packed:
+            self._packed[key] = code, pack_users_code(code, name)
+        return self._packed[key][1]
 
     def _key(self, order: Order) -> str:
-        inputs = [order.spec.model_dump(), order.bounds.model_dump(), self._inputs.digest, order.seed]
-        code = [self._versions, order.users_code and order.users_code.digest]
-        text = json.dumps([inputs, code], sort_keys=True, default=repr)
+        digest = next(staged.digest for staged in self._inputs.values() if staged.folder == order.inputs)
+        inputs = [order.spec.model_dump(), order.bounds.model_dump(), digest, order.seed]
+        code = [self._versions, *(each and each.digest for each in (order.users_code, order.other_settings))]
+        text = json.dumps([inputs, order.controller, order.settings, code], sort_keys=True, default=repr)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     def _keep(self, future: futures.Future[Reply], key: str, scenario: Scenario) -> Outcome:
-        try:
-            reply = future.result()
-        except futures.CancelledError:
-            reply = RunError("The cluster dropped the run. Check that its scheduler is still up.")
-        except Exception as error:  # such as Dask giving up on a run whose workers keep dying
-            reply = RunError(f"{type(error).__name__}: {error}")
-        if not isinstance(reply, RunResult):
+        if not isinstance(reply := _reply_of(future), RunResult):
             return Outcome(error=reply)
         if self._store is None:
             return Outcome(reply.summary, result=reply)
@@ -141,6 +162,31 @@ class RunQueue:
         return Outcome(read_json(self._store / key / "summary.json"))
 
 
+def settings_of(scenario: Scenario, controller: AnyController) -> dict[str, Any]:
+    """Return a named controller's checked settings: its own, else the scenario's, else its defaults."""
+    if not isinstance(controller, str | ConfiguredController):
+        return {}
+    name, own = kind_of(controller), {} if isinstance(controller, str) else controller.settings
+    return registry.resolve_settings(name, {**scenario.spec.controllers.get(name, {}), **own}, scenario.path)
+
+
+def _is_plain(value: object) -> bool:
+    try:
+        json.dumps(value, sort_keys=True)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _reply_of(future: futures.Future[Reply]) -> Reply:
+    try:
+        return future.result()
+    except futures.CancelledError:
+        return RunError("The cluster dropped the run. Check that its scheduler is still up.")
+    except Exception as error:  # such as Dask giving up on a run whose workers keep dying
+        return RunError(f"{type(error).__name__}: {error}")
+
+
 def _stored_summary(folder: Path) -> dict[str, Any] | None:
     if all((folder / name).is_file() for name in ("settings.json", *(f"{t}.csv" for t in TABLES))):
         with suppress(InputError):  # a damaged run is made again
@@ -151,12 +197,17 @@ def _stored_summary(folder: Path) -> dict[str, Any] | None:
 
 @contextmanager
 def run_queue(
-    scenario: Scenario, store: Path | None = None, jobs: int | None = None, scheduler: str | None = None
+    scenario: Scenario,
+    store: Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    variants: Iterable[Scenario] = (),
 ) -> Iterator[RunQueue]:
     """Open a queue for runs of `scenario`, `jobs` at a time or on the Dask cluster at `scheduler`.
 
     Finished runs are kept in the folder `store`, if one is given. Inside the block, Ctrl-C only makes `wait`
-    return. On leaving it, unfinished runs are stopped.
+    return. On leaving it, unfinished runs are stopped. `variants` are further scenarios to be run, which
+    may have other SUMO files.
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs {jobs}: give 1 or more, or leave it out to use every core.")
@@ -165,7 +216,11 @@ def run_queue(
     registry.check_tables(scenario.spec.controllers, scenario.path)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="setpc-sumo-")))
-        inputs = stage_inputs(scenario, folder)
+        inputs: dict[str, StagedInputs] = {}
+        for variant in (scenario, *variants):
+            if (table := repr(variant.spec.sumo)) not in inputs:
+                (subfolder := folder / str(len(inputs))).mkdir()
+                inputs[table] = stage_inputs(variant, subfolder)
         if scheduler:
             from setpc_sumo.batch.cluster import on_cluster
 

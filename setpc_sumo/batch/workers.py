@@ -17,15 +17,16 @@ from pathlib import Path
 from typing import IO, Any
 
 from setpc_sumo.batch.code_hash import UsersCode
-from setpc_sumo.controllers.registry import register_controller
+from setpc_sumo.controllers.registry import ConfiguredController, register_controller
 from setpc_sumo.errors import InputError, RunError
+from setpc_sumo.network.programs import DEAF_TO_CTRL_C
 from setpc_sumo.scenario.bounds import Bounds
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.scenario.schema import ScenarioSpec
 from setpc_sumo.simulation.results import RunResult
 from setpc_sumo.solvers import limit_highs_threads
 
-Reply = RunResult | InputError | RunError
+Reply = RunResult | InputError | RunError | None  # None: a check was passed
 
 # The runs fill the cores between them, so each gets one thread. The solvers follow the first of these.
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -38,9 +39,13 @@ class Order:
 
     spec: ScenarioSpec
     bounds: Bounds
-    controller: str | None  # None if `users_code` is a controller object, and not a named factory
+    inputs: str  # the subfolder with its SUMO files
     seed: int
+    controller: str | None  # None if `users_code` is the controller, and not a factory that has a name
+    settings: dict[str, Any]  # those that are plain data
     users_code: UsersCode | None
+    other_settings: UsersCode | None
+    only_check: bool = False  # try the controller on the first steps, and return no result
 
 
 class WorkerPool:
@@ -87,7 +92,7 @@ class WorkerPool:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | settings,
-                start_new_session=True,  # Ctrl-C is for the parent, which then ends its workers
+                **DEAF_TO_CTRL_C,  # Ctrl-C is for the parent, which then ends its workers
             )
             self._started.append(process)
             return process
@@ -131,14 +136,23 @@ def serve() -> None:
 
 
 def _carry_out(order: Order, inputs: Path) -> Reply:
-    from setpc_sumo.simulation.run import run
+    from setpc_sumo.simulation.own_controllers import check_first_decisions
+    from setpc_sumo.simulation.run import run, start_plant
 
+    inputs /= order.inputs
     try:
         controller: Any = order.users_code and pickle.loads(order.users_code.pickled)
-        if order.controller and order.users_code:
-            register_controller(order.controller, controller)
+        if order.controller:
+            if order.users_code:
+                register_controller(order.controller, controller)
+            others = pickle.loads(order.other_settings.pickled) if order.other_settings else {}
+            controller = ConfiguredController(order.controller, order.settings | others)
         scenario = Scenario(inputs / "scenario.toml", order.spec, order.bounds)
-        return run(scenario, order.controller or controller, seed=order.seed)
+        if not order.only_check:
+            return run(scenario, controller, seed=order.seed)
+        with start_plant(scenario, order.seed, None, False, ()) as running:
+            check_first_decisions(scenario, controller, order.seed, running.plant)
+        return None
     except InputError as error:
         return InputError(str(error).replace(f"{inputs}{os.sep}", ""))
     except RunError as error:

@@ -13,7 +13,9 @@ import typer
 
 from setpc_sumo.errors import InputError, Interrupted, RunError
 
-_ASCII_SIGNS = str.maketrans({"·": ".", "×": "x", "–": "-", "−": "-", "’": "'", "±": "+/-", "…": "..."})
+_ASCII_SIGNS = str.maketrans(
+    {"·": ".", "×": "x", "–": "-", "−": "-", "’": "'", "±": "+/-", "…": "...", "₂": "2"}
+)
 
 app = typer.Typer(
     help="Set-PC ramp metering for the SUMO traffic simulator.",
@@ -41,19 +43,17 @@ for _name in ("scenarios", "run", "compare", "tune", "init", "calibrate", "repro
     app.command(_name)(_telling_of_interrupts(getattr(import_module(f"setpc_sumo.cli.{_name}"), _name)))
 
 
-class _NoteOrWarning(logging.Formatter):
+class _NoteOrWarning(logging.Handler):
     """Calls what setting up a .sumocfg reports a note, so that a run's real warnings stand out."""
 
-    def format(self, record: logging.LogRecord) -> str:
+    def emit(self, record: logging.LogRecord) -> None:
         kind = "Note" if record.name == "setpc_sumo.simulation.scenarios" else "Warning"
-        return f"{kind}: {record.getMessage()}"
+        print(f"{kind}: {record.getMessage()}", file=sys.stderr)
 
 
 @app.callback()
 def _show_warnings() -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(_NoteOrWarning())
-    logging.getLogger("setpc_sumo").handlers = [handler]
+    logging.getLogger("setpc_sumo").handlers = [_NoteOrWarning()]
 
 
 def _in_ascii(error: UnicodeError) -> tuple[str, int]:

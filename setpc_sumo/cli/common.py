@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _LOG_EVERY_S = 5.0
+CONTROLLER_HELP = "One that `scenarios` lists, or your own as module:Name."
+LAYOUT_HELP = "Detectors to keep: all, odd, even, loops or field."
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A bundled name, a scenario.toml or a .sumocfg.")

@@ -3,15 +3,12 @@
 import re
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from setpc_sumo.cli import common
 from setpc_sumo.errors import InputError, RunError
-
-if TYPE_CHECKING:
-    from setpc_sumo.report.tables import TextTable
 
 SeedsOption = Annotated[str, typer.Option("--seeds", metavar="LIST", help="Such as 11-20 or 1,4,7-9.")]
 JobsOption = Annotated[
@@ -29,16 +26,22 @@ StoreOption = Annotated[
 def compare(
     scenario: common.ScenarioArgument,
     controllers: Annotated[
-        str, typer.Option(metavar="A,B", help="`scenarios` lists them.")
+        str,
+        typer.Option(
+            metavar="A,B", help="Those that `scenarios` lists, or module:Name. LABEL=NAME gives one a label."
+        ),
     ] = "none,alinea,setpc",
     seeds: SeedsOption = "11-20",
+    subject: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Test this one against all others. [default: setpc]")
+    ] = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B", help="Repeat with each value of a scenario key.")
+    ] = None,
     demand_scales: Annotated[
-        str, typer.Option(metavar="X,Y", help="Repeat at these factors on demand.")
+        str, typer.Option(metavar="X,Y", help="Short for --vary demand_scale=X,Y.")
     ] = "",
-    layouts: Annotated[
-        str,
-        typer.Option(metavar="A,B", help="Detectors to keep: all, odd, even, loops or field."),
-    ] = "all",
+    layouts: Annotated[str, typer.Option(metavar="A,B", help=common.LAYOUT_HELP)] = "all",
     end: common.EndOption = None,
     from_edge: common.FromOption = None,
     to_edge: common.ToOption = None,
@@ -55,36 +58,35 @@ def compare(
     from setpc_sumo.folders.writing import claim
     from setpc_sumo.simulation.scenarios import load_scenario
     from setpc_sumo.stored.seeds import parse_seeds
-    from setpc_sumo.studies.compare import comparing
+    from setpc_sumo.studies.compare.cases import parse_vary
+    from setpc_sumo.studies.compare.comparing import carry_out
+    from setpc_sumo.studies.compare.entrants import parse_controllers, with_own_settings
+    from setpc_sumo.studies.compare.plan import plan_comparison
 
     out = out or default_out(scenario, "compare")
+    varied = [*(vary or [])]
+    if scales := _numbers(demand_scales):
+        varied.insert(0, f"demand_scale={','.join(map(str, scales))}")
     flags = [
-        *(("--controllers", controllers), ("--seeds", seeds), ("--demand-scales", demand_scales)),
+        *(("--controllers", controllers), ("--subject", subject), ("--seeds", seeds)),
+        *(("--vary", assignment) for assignment in varied),
         *(("--layouts", "" if layouts == "all" else layouts), ("--end", end and f"{end:.12g}")),
         *(("--from", from_edge), ("--to", to_edge), ("--bounds", bounds)),
         *(("--set", assignment) for assignment in assignments or []),
     ]
     words = [str(word) for flag in flags if flag[1] for word in flag]
-    seed_list, scales = parse_seeds(seeds), _numbers(demand_scales)
+    command = shlex.join(["setpc-sumo", "compare", scenario, *words])
+    seed_list, choices = parse_seeds(seeds), parse_vary(varied)
     with common.stdout_to_stderr(), claim(out, COMPARISON.with_names(REPORT_NAMES)):
-        overrides = common.overrides_from(assignments, bounds, end)
+        entrants, overrides = with_own_settings(
+            parse_controllers(controllers), common.overrides_from(assignments, bounds, end)
+        )
         loaded = load_scenario(
             scenario, overrides, from_edge=from_edge, to_edge=to_edge, workspace=out / "scenario"
         )
+        plan = plan_comparison(loaded, entrants, seed_list, subject, _items(layouts), choices)
         with common.progress_bar(f"{loaded.spec.name}, runs", log=True) as progress:
-            comparison = comparing.compare(
-                *(loaded, _items(controllers)),
-                out=out,
-                seeds=seed_list,
-                demand_scales=scales,
-                layouts=_items(layouts),
-                store=store,
-                jobs=jobs,
-                scheduler=scheduler,
-                command=shlex.join(["setpc-sumo", "compare", scenario, *words]),
-                report=True,
-                progress=progress,
-            )
+            comparison = carry_out(plan, out, store, True, jobs, scheduler, progress, command)
     from setpc_sumo.report.page import PAGE
     from setpc_sumo.report.verdict import verdicts
 
@@ -93,7 +95,13 @@ def compare(
         headlines = [verdict.headline for verdict in verdicts(record)]
         common.print_json(record | {"verdict": headlines, "report": page})
     else:
-        _print_comparison(record, page)
+        runs = record["runs"]
+        finished, reused = (
+            sum(run["status"] == "complete" for run in runs),
+            sum(run["reused"] for run in runs),
+        )
+        print(comparison, end="\n\n")
+        print(f"{finished} of {len(runs)} runs finished, {reused} of them reused. The report is {page}")
     for warning in record["warnings"]:
         common.warn(warning)
     if record["status"] != "complete":
@@ -116,30 +124,3 @@ def _numbers(text: str) -> list[float]:
         return [float(item) for item in _items(text)]
     except ValueError:
         raise InputError(f"--demand-scales {text}: give factors with commas between, as in 0.7,1.") from None
-
-
-def _print_comparison(record: dict[str, Any], page: Path) -> None:
-    from setpc_sumo.report.tables import means_table
-    from setpc_sumo.report.verdict import verdicts
-    from setpc_sumo.stored.comparison import of_case
-    from setpc_sumo.stored.seeds import seeds_text
-
-    for case, verdict in zip(record["cases"], verdicts(record), strict=True):
-        seeds = case["paired_seeds"]
-        over = f"means over seeds {seeds_text(seeds)}" if len(seeds) != 1 else f"seed {seeds[0]}"
-        print(f"{record['scenario']}: {verdict.case.lower()}, {over if seeds else 'no paired runs'}\n")
-        _print_table(means_table(of_case(record["means"], case)))
-        print(f"\n{verdict.headline}", *(f"  {detail}" for detail in verdict.details), "", sep="\n")
-    runs = record["runs"]
-    finished, reused = sum(run["status"] == "complete" for run in runs), sum(run["reused"] for run in runs)
-    print(f"{finished} of {len(runs)} runs finished, {reused} of them reused. The report is {page}")
-
-
-def _print_table(table: "TextTable") -> None:
-    lines = [
-        ["", *table.columns],
-        *([heading, *(e.text for e in row)] for heading, row in table.rows.items()),
-    ]
-    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
-    for heading, *texts in lines:
-        print(f"  {heading:<{first}}" + "".join(f"{t:>{w + 3}}" for t, w in zip(texts, widths, strict=True)))

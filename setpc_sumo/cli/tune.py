@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def tune(
     scenario: common.ScenarioArgument,
-    controller: Annotated[str, typer.Option(metavar="NAME", help="`scenarios` lists them.")],
+    controller: Annotated[str, typer.Option(metavar="NAME", help=common.CONTROLLER_HELP)],
     seeds: SeedsOption = "1-5",
     fresh_seeds: Annotated[
         str | None,

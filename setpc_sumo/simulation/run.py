@@ -12,11 +12,12 @@ from setpc_sumo.bridge.log import SumoLog
 from setpc_sumo.errors import InputError, Interrupted, RunError
 from setpc_sumo.folders.contents import REPORT_NAMES, RUN, Contents
 from setpc_sumo.folders.writing import claim, discard, free_place
-from setpc_sumo.interfaces import Controller, Plant
+from setpc_sumo.interfaces import Plant
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.simulation.ctm_scenario import ctm_plant
 from setpc_sumo.simulation.interrupts import deferred_interrupts
 from setpc_sumo.simulation.loop import ControlLoop
+from setpc_sumo.simulation.own_controllers import AnyController, ready_for_loop
 from setpc_sumo.simulation.results import RunResult, write_report
 from setpc_sumo.simulation.scenarios import as_scenario
 from setpc_sumo.stored.seeds import MAX_SEED
@@ -45,7 +46,7 @@ class Running:
 
 def run(
     scenario: Scenario | str | Path,
-    controller: str | Controller = "setpc",
+    controller: AnyController = "setpc",
     *,
     seed: int = 1,
     out: str | Path | None = None,
@@ -59,7 +60,8 @@ def run(
 
     Args:
         scenario: What `load_scenario` returns or takes.
-        controller: A controller's name, or an object with a `decide` method.
+        controller: A name, what `controller` returns, an object with a `decide` method, or a class or
+            function that makes one from the freeway.
         seed: Seeds SUMO, or the CTM's demand, and the detectors' errors. From 0 to 2**31 - 1.
         out: A folder to store the result in. A complete result replaces the one that is there.
         backend: "libsumo" or "traci". The default is libsumo, unless `gui` is set or SUMO_HOME names a SUMO
@@ -93,7 +95,7 @@ def run(
         raise InputError("report=True: a report needs a folder. Give one as `out`.")
     store = _Store(None if out is None else Path(out), report)
     with claim(store.out, run_contents(report)) if store.out else contextlib.nullcontext():
-        loop = ControlLoop(scenario, controller, seed)
+        loop = ControlLoop(scenario, ready_for_loop(controller, scenario.freeway), seed)
         with start_plant(scenario, seed, backend, gui, sumo_arguments) as running:
             result = _drive(loop, running, store, progress)
         result = running.with_log(result)  # SUMO writes its statistics as it closes

@@ -99,7 +99,7 @@ def expand_keys(overrides: Mapping[str, Any], controller: str | None = None) -> 
     for key, value in overrides.items():
         head = key.partition(".")[0]
         if head not in ScenarioSpec.model_fields:
-            if "." in key and head in controller_names():
+            if "." in key and (":" in key.rpartition(".")[0] or head in controller_names()):
                 key = f"controllers.{key}"
             elif "." not in key and controller and not _resembles_scenario_key(key):
                 key = f"controllers.{controller}.{key}"

@@ -1,10 +1,11 @@
 """A comparison's stored form: comparison.json, three CSV tables, and the runs that its figures show."""
 
 import itertools
+import json
 import os
 import shutil
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,14 @@ import pandas as pd
 from setpc_sumo.errors import InputError, suggest
 from setpc_sumo.folders.contents import COMPARISON
 from setpc_sumo.folders.writing import all_or_none, claim, writing
+from setpc_sumo.stored import statistics
 from setpc_sumo.stored.run import StoredRun, read_json, read_run, write_csv, write_json
 
 FORMAT = 1
 RECORD, SHOWN = "comparison.json", "shown"
 TABLES = ("means", "differences", "runs")
+CASE_KEYS = ("case", "demand_scale", "layout", "values")  # in every row of every table
+MAX_RECORD_BYTES = 2**30  # it holds the summary of each of up to 100,000 runs
 
 Row = dict[str, Any]
 
@@ -28,14 +32,25 @@ class Comparison:
     folder: Path
 
     def to_pandas(self, table: str = "means") -> pd.DataFrame:
+        """Return the table "means", "differences" or "runs". Each varied key is a column."""
         if table not in TABLES:
             raise InputError(f"A comparison has no table '{table}'. {suggest(table, TABLES)}")
         return pd.DataFrame([_flat(row) for row in self.record[table]])
 
-    def shown_runs(self) -> dict[str, StoredRun]:
-        """Read the runs behind the figures: one of each controller, all of the same case and seed."""
-        controllers = self.record["shown"]["controllers"] if self.record["shown"] else []
-        return {name: read_run(self.folder / SHOWN / str(n)) for n, name in enumerate(controllers, 1)}
+    def shown_runs(self, case: Row | None = None) -> dict[str, StoredRun]:
+        """Read a case's runs of one seed, by label. The default is the first case that has any."""
+        cases = [case] if case else self.record["cases"]
+        if (shown := next((each["shown"] for each in cases if each["shown"]), None)) is None:
+            return {}
+        runs = (read_run(self.folder / SHOWN / str(int(number))) for number in shown["folders"])
+        return {
+            label: replace(run, summary=run.summary | {"controller": label})
+            for label, run in zip(shown["controllers"], runs, strict=True)
+        }
+
+    def reanalysed(self) -> "Comparison":
+        """Return the comparison with its statistics worked out anew, as an earlier release's need."""
+        return Comparison(self.record | analyse(self.record), self.folder)
 
     def write_tables(self, folder: Path) -> list[Path]:
         for table in TABLES:
@@ -44,13 +59,38 @@ class Comparison:
 
 
 def of_case(rows: Iterable[Row], case: Row) -> list[Row]:
-    return [row for row in rows if all(row[key] == case[key] for key in ("demand_scale", "layout"))]
+    return [row for row in rows if row["case"] == case["case"]]
 
 
-def _flat(row: dict[str, Any]) -> dict[str, Any]:
-    merged = {**row, **(row.get("summary") or {})}
-    nested = {key for key, value in merged.items() if isinstance(value, dict | list)}
-    return {key: value for key, value in merged.items() if key not in {*nested, "summary", "format"}}
+def summaries_of(runs: Iterable[Row]) -> statistics.Summaries:
+    """Return the summaries of those runs that finished, by controller and then by seed."""
+    summaries: dict[str, dict[int, Row]] = {}
+    for run in runs:
+        by_seed = summaries.setdefault(run["controller"], {})
+        if run["summary"]:
+            by_seed[run["seed"]] = run["summary"]
+    return {label: by_seed for label, by_seed in summaries.items() if by_seed}
+
+
+def analyse(record: Mapping[str, Any]) -> dict[str, list[Row]]:
+    """Return the tables "means" and "differences" that follow from a record's runs."""
+    means: list[Row] = []
+    differences: list[Row] = []
+    for case in record["cases"]:
+        labels, summaries = {key: case[key] for key in CASE_KEYS}, summaries_of(of_case(record["runs"], case))
+        means += [labels | row for row in statistics.means(summaries)]
+        pairs = statistics.differences(summaries, record["subject"], record["reference"])
+        differences += [labels | row for row in pairs]
+    return {"means": means, "differences": statistics.holm_corrected(differences)}  # over all cases together
+
+
+def _flat(row: Row) -> Row:
+    """Return a row's single figures, with the varied keys' values after the case's number."""
+    values = {k: json.dumps(v) if isinstance(v, dict | list) else v for k, v in row["values"].items()}
+    merged = {**row, **(row.get("summary") or {}), "controller": row["controller"]}
+    left_out = {"summary", "format", *(key for key, item in merged.items() if isinstance(item, dict | list))}
+    single = {key: item for key, item in merged.items() if key not in left_out}
+    return {"case": row["case"]} | values | single | values
 
 
 def save_comparison(
@@ -58,10 +98,10 @@ def save_comparison(
     shown: list[Path],
     out: Path,
     write_report: Callable[[Comparison, Path], object] | None = None,
-) -> Comparison:
-    """Store a comparison, with its report if `write_report` is given, in place of an earlier one.
+) -> Path:
+    """Store a comparison, with its report if `write_report` is given, and return where it went.
 
-    Either every file is replaced or none is. The runs in `shown` are copied, so that the report can be
+    It replaces an earlier one all at once. The runs in `shown` are copied, so that the report can be
     rebuilt without the run store.
     """
     with claim(out, COMPARISON):
@@ -75,7 +115,7 @@ def save_comparison(
             if write_report:
                 with all_or_none(staging) as part:
                     write_report(staged, part)
-    return Comparison(record, folder)
+    return folder
 
 
 def _place_for_partial(record: dict[str, Any], out: Path) -> Path:
@@ -99,7 +139,36 @@ def _place_for_partial(record: dict[str, Any], out: Path) -> Path:
 
 def load_comparison(folder: str | Path) -> Comparison:
     path = Path(folder) / RECORD
-    record = read_json(path, FORMAT)
+    record = read_json(path, FORMAT, MAX_RECORD_BYTES)
     if missing := [key for key in ("status", "cases", "shown", "settings", *TABLES) if key not in record]:
         raise InputError(f"{path}: the key '{missing[0]}' is missing. Run the comparison again.")
+    if "varied" not in record:
+        try:
+            _add_later_keys(record)
+        except (LookupError, TypeError) as error:
+            raise InputError(f"{path}: was changed ({error!r}). Run the comparison again.") from error
     return Comparison(record, Path(folder))
+
+
+def _add_later_keys(record: dict[str, Any]) -> None:
+    """Complete a record of release 0.1.0, which varied only the demand, and showed only one case."""
+    names, cases, shown = record["controllers"], record["cases"], record["shown"]
+    subject = "setpc" if "setpc" in names else None
+    record |= {
+        "varied": ["demand_scale"] if len({case["demand_scale"] for case in cases}) > 1 else [],
+        "kinds": {name: name for name in names},
+        "subject": subject,
+        "reference": statistics.reference_controller(names, subject),
+    }
+    numbers = {(case["demand_scale"], case["layout"]): number for number, case in enumerate(cases, 1)}
+    for row in itertools.chain(cases, *(record[table] for table in TABLES)):
+        row["case"] = numbers[row["demand_scale"], row["layout"]]
+        row["values"] = {key: row[key] for key in record["varied"]}
+    for case in cases:
+        case["shown"] = None
+    if shown:
+        cases[numbers[shown["demand_scale"], shown["layout"]] - 1]["shown"] = {
+            "seed": shown["seed"],
+            "controllers": shown["controllers"],
+            "folders": list(range(1, len(shown["controllers"]) + 1)),
+        }

@@ -18,7 +18,7 @@ from setpc_sumo.folders.contents import RUN
 from setpc_sumo.folders.ownership import Ownership
 from setpc_sumo.folders.writing import all_or_none, claim, free_place, writing
 from setpc_sumo.folders.writing import check_folder as check_folder
-from setpc_sumo.scenario.files import read_text
+from setpc_sumo.scenario.files import MAX_FILE_BYTES, decode, read_text
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -141,9 +141,10 @@ def write_csv(path: Path, table: pd.DataFrame, format_number: int = FORMAT) -> N
         guarded.to_csv(part, index=False, lineterminator="\n")
 
 
-def read_json(path: Path, newest_format: int = FORMAT) -> dict[str, Any]:
+def read_json(path: Path, newest_format: int = FORMAT, max_bytes: int = MAX_FILE_BYTES) -> dict[str, Any]:
+    is_large = path.is_file() and MAX_FILE_BYTES < path.stat().st_size <= max_bytes
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(decode(path.read_bytes()) if is_large else read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON ({error}). Run the command that made it again.") from error
     if not isinstance(content, dict) or not isinstance(content.get("format"), int):

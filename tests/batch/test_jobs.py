@@ -10,7 +10,7 @@ from setpc_sumo.batch.inputs import stage_inputs
 from setpc_sumo.batch.jobs import run_queue
 from setpc_sumo.controllers import registry
 from setpc_sumo.controllers.baselines.open_loop import FixedRate
-from setpc_sumo.errors import RunError
+from setpc_sumo.errors import InputError, RunError
 from setpc_sumo.simulation.results import load_result
 from setpc_sumo.simulation.run import run
 from setpc_sumo.simulation.scenarios import load_scenario
@@ -112,7 +112,7 @@ def test_run_all_takes_names_and_objects_and_raises_a_runs_error():
             [(scenario, FixedRate(scenario.freeway, rate_veh_h=200), 1), (scenario, "fixed", 1)]
         )
         assert [set(result.tables["ramps"]["rate_veh_h"]) for result in results] == [{200}, {300}]
-        with pytest.raises(RunError, match="decide"):
+        with pytest.raises(InputError, match="decide"):
             queue.run_all([(scenario, object(), 1)])
 
 

@@ -7,6 +7,7 @@ import time
 import psutil
 import pytest
 
+from setpc_sumo import Decision
 from setpc_sumo.controllers import registry
 from setpc_sumo.controllers.baselines.open_loop import FixedRate
 from setpc_sumo.errors import InputError, RunError
@@ -42,32 +43,46 @@ def test_the_command_prints_json_and_a_repeat_makes_only_what_changed(tmp_path):
 
     changed = load_scenario("merge", {"end_s": 210, "fixed.rate_veh_h": 250})
     second = compare(
-        changed, ["none", "fixed"], seeds=[1, 2], out=tmp_path / "first", store=tmp_path / "store", jobs=1
+        changed,
+        ["none", "fixed"],
+        seeds=[1, 2],
+        out=tmp_path / "first",
+        store=tmp_path / "store",
+        jobs=1,
+        report=False,
     )
     assert [run["reused"] for run in second.record["runs"]] == [True, False, True, False]
-    assert second.record["means"][0] == first["means"][2]
+    assert second.record["means"][0] == first["means"][2] | {"case": 1, "values": {}}
     # Nothing of the first comparison's report is left to be taken for the second's.
     left = {path.name for path in (tmp_path / "first").glob("[!.]*")}
     assert left == {"comparison.json", "means.csv", "differences.csv", "runs.csv", "shown"}
 
 
 def test_runs_scored_in_different_ways_are_never_mixed(tmp_path, short):
-    first = compare(short, ["none"], seeds=[1, 2], out=tmp_path, jobs=1).record["runs"][0]
+    first = compare(short, ["none"], seeds=[1, 2], out=tmp_path, jobs=1, report=False).record["runs"][0]
     other = first["summary"] | {"scoring": 1}
     (tmp_path / "runs" / first["key"] / "summary.json").write_text(json.dumps(other))
     with pytest.raises(RunError, match="scored in another way"):
-        compare(short, ["none"], seeds=[1, 2], out=tmp_path, jobs=1)
+        compare(short, ["none"], seeds=[1, 2], out=tmp_path, jobs=1, report=False)
 
 
 def test_a_crash_loses_no_other_run_and_no_earlier_result(tmp_path, short):
-    def fails(freeway):
-        raise ValueError("no gain")
+    class Late:
+        """Passes the check before the runs."""
 
-    registry.register_controller("dies", lambda freeway: os._exit(3))
-    registry.register_controller("fails", fails)
+        def __init__(self, act):
+            self.act = act
+
+        def decide(self, observation):
+            if observation.time_s > 300:
+                self.act()
+            return Decision([600.0] * len(observation.ramp_count_veh))
+
+    registry.register_controller("dies", lambda freeway: Late(lambda: os._exit(3)))
+    registry.register_controller("fails", lambda freeway: Late(lambda: int("no gain")))
     registry.register_controller("own", lambda freeway: FixedRate(freeway, rate_veh_h=300))
-    earlier = compare(short, ["none"], seeds=[1], out=tmp_path, jobs=1)
-    result = compare(short, ["none", "dies", "fails", "own"], seeds=[1], out=tmp_path, jobs=1)
+    earlier = compare(short, ["none"], seeds=[1], out=tmp_path, jobs=1, report=False)
+    result = compare(short, ["none", "dies", "fails", "own"], seeds=[1], out=tmp_path, jobs=1, report=False)
     runs = {run["controller"]: run for run in result.record["runs"]}
     assert "exit status 3" in runs["dies"]["error"]
     assert "no gain" in runs["fails"]["error"]
@@ -105,24 +120,24 @@ def test_stopping_keeps_finished_runs_and_leaves_no_process(tmp_path, stop):
         assert (status, record["status"], record["stopped_by"]) == (1, "partial", "an interrupt")
         assert "This result is partial" in (tmp_path / "report.html").read_text(encoding="utf-8")
     scenario = load_scenario("merge", {"end_s": 120})
-    assert compare(scenario, ["none"], seeds=[1], out=tmp_path).record["runs"][0]["reused"]
+    assert compare(scenario, ["none"], seeds=[1], out=tmp_path, report=False).record["runs"][0]["reused"]
 
 
 def test_the_alternating_layouts_split_the_detectors_between_them():
     corridor = load_scenario("corridor")
     stations = [station.id for station in corridor.spec.active_stations]
     kept = [
-        list(case.scenario.freeway.stations.ids) for case in make_cases(corridor, [], ["all", "odd", "even"])
+        list(case.scenario.freeway.stations.ids) for case in make_cases(corridor, {}, ["all", "odd", "even"])
     ]
     assert kept == [stations, stations[::2], stations[1::2]]
 
 
 def test_the_field_layout_has_only_loops_and_they_err():
-    (case,) = make_cases(merge := load_scenario("merge", {"sensing.loop_noise": 0.2}), [], ["field"])
+    (case,) = make_cases(merge := load_scenario("merge", {"sensing.loop_noise": 0.2}), {}, ["field"])
     sensing = case.scenario.spec.sensing
     assert sensing.unmeasured_cells == [cell.id for cell in merge.spec.cells]
     assert (sensing.removed_stations, sensing.loop_bias, sensing.loop_noise) == ([], 0.03, 0.2)
-    assert make_cases(load_scenario("merge"), [], ["field"])[0].scenario.spec.sensing.loop_noise > 0
+    assert make_cases(load_scenario("merge"), {}, ["field"])[0].scenario.spec.sensing.loop_noise > 0
 
 
 @pytest.mark.parametrize(
@@ -131,7 +146,18 @@ def test_the_field_layout_has_only_loops_and_they_err():
         ({"controllers": ["alinae"]}, "Did you mean 'alinea'"),
         ({"controllers": []}, "--controllers"),
         ({"layouts": ["od"]}, "Did you mean 'odd'"),
-        ({"demand_scales": [float("nan")]}, "--demand-scales"),
+        ({"controllers": "none"}, "give a list"),
+        ({"controllers": {"mine": object()}}, "'mine' has no method decide"),
+        ({"controllers": {1: "none"}}, "the label 1"),
+        ({"controllers": ["none", "fixed"], "subject": "fixd"}, "--subject fixd.*Did you mean 'fixed'"),
+        ({"vary": {"demand_scale": [1, float("nan")]}}, "--vary demand_scale=NaN"),
+        ({"vary": {"demand_scal": [1]}}, "Did you mean 'demand_scale'"),
+        ({"vary": {"fixed.rate_veh": [1]}}, "Did you mean 'rate_veh_h'"),
+        ({"vary": {"on_ramps.r9.metered": [True]}}, "known id"),
+        ({"vary": {"end_s": 60}}, "give a list of values"),
+        ({"vary": {"end_s": []}}, "at least one value"),
+        ({"vary": {"end_s": range(60, 10**9)}}, "the limit is 1,000"),
+        ({"seeds": 5}, "in a list or a range"),
         ({"seeds": [-1]}, "--seeds"),
         ({"jobs": 0}, "--jobs"),
         ({"store": __file__}, "is a file"),

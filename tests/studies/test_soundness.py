@@ -4,18 +4,19 @@ from setpc_sumo.simulation.scenarios import load_scenario
 from setpc_sumo.studies.compare.soundness import find_warnings
 
 SEEDS = [11, 12, 13, 14, 15]
+KINDS = {name: name for name in ("none", "alinea", "setpc")}
 
 
 def warnings_for(tuned=(), overrides=None, **setpc_summary):
     """Five seeds of three controllers, of which only Set-PC's runs have anything to report."""
-    labels = {"demand_scale": 1.0, "layout": "all", "status": "complete"}
+    labels = {"case": 1, "status": "complete"}
     runs = [
         labels | {"controller": name, "seed": seed, "summary": {"decisions": 400} | extra}
         for name, extra in (("none", {}), ("alinea", {}), ("setpc", setpc_summary))
         for seed in SEEDS
     ]
     scenario = load_scenario("merge", overrides)
-    return find_warnings(scenario, runs, [{"paired_seeds": SEEDS}], dict.fromkeys(tuned, (1, 2)))
+    return find_warnings(scenario, runs, [{"paired_seeds": SEEDS}], dict.fromkeys(tuned, (1, 2)), KINDS)
 
 
 @pytest.mark.parametrize("tuned", [(), ("alinea",), ("alinea", "setpc")])
@@ -61,11 +62,13 @@ def test_a_runs_own_warning_is_passed_on_once():
     ],
 )
 def test_each_flaw_gets_one_warning(change, tuned_on, expected):
-    common = {"demand_scale": 1.0, "layout": "all", "status": "complete"}
+    common = {"case": 1, "status": "complete"}
     runs = [
         common | {"controller": name, "seed": seed, "summary": {"vehicles_arrived": 100} | extra}
         for name, extra in (("none", {}), ("alinea", change))
         for seed in range(5)
     ]
-    warnings = find_warnings(load_scenario("merge"), runs, [{"paired_seeds": list(range(5))}], tuned_on)
+    warnings = find_warnings(
+        load_scenario("merge"), runs, [{"paired_seeds": list(range(5))}], tuned_on, KINDS
+    )
     assert [expected in warning for warning in warnings] == ([True] if expected else [])

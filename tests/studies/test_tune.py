@@ -46,7 +46,9 @@ def test_tuning_writes_a_usable_copy_and_repeats_from_its_runs(tmp_path):
     assert again.reused_runs == len(list(store.iterdir()))
 
     tuned = load_scenario(result["scenario"], overrides)
-    record = compare(tuned, ["fixed"], seeds=[2, 3], out=tmp_path / "compared", store=store).record
+    record = compare(
+        tuned, ["fixed"], seeds=[2, 3], out=tmp_path / "compared", store=store, report=False
+    ).record
     assert all(run["reused"] for run in record["runs"])  # so the file holds exactly what ran
     assert any("Fixed rate was tuned on seeds 2-3" in warning for warning in record["warnings"])
 

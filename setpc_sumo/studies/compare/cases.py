@@ -1,67 +1,128 @@
-"""The cases of a comparison: demand scales times detector layouts."""
+"""The cases of a comparison: every combination of the varied keys' values, in each detector layout."""
 
 import itertools
-from collections.abc import Sequence
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
-from setpc_sumo.errors import InputError, suggest
+from setpc_sumo.controllers import registry
+from setpc_sumo.errors import InputError
+from setpc_sumo.scenario.layouts import with_layout
 from setpc_sumo.scenario.loading import Scenario
+from setpc_sumo.scenario.overrides import parse_overrides
+from setpc_sumo.simulation.scenarios import expand_keys
+from setpc_sumo.studies.compare.entrants import Entrants, with_own_settings
 
-_EVERY, _NOTHING = slice(None), slice(0)
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Which mainline detectors are removed, counted in driving order, and how far the loops are off."""
-
-    removed_stations: slice
-    unmeasured_cells: slice
-    loop_bias: float = 0.0
-    loop_noise: float = 0.0
-
-
-LAYOUTS = {
-    "all": Layout(_NOTHING, _NOTHING),
-    "odd": Layout(slice(1, None, 2), slice(1, None, 2)),
-    "even": Layout(slice(0, None, 2), slice(0, None, 2)),
-    "loops": Layout(_NOTHING, _EVERY),
-    "field": Layout(_NOTHING, _EVERY, loop_bias=0.03, loop_noise=0.05),
-}
+MAX_CASES = 1000
 
 
 @dataclass(frozen=True)
 class Case:
-    demand_scale: float
+    number: int
+    values: dict[str, Any]  # of the varied keys
     layout: str
     scenario: Scenario
+    controllers: Entrants  # a varied key may be a setting of one of them
+
+    def labels(self) -> dict[str, Any]:
+        """Return the keys that mark this case's rows in the stored tables."""
+        scale = self.scenario.spec.demand_scale
+        return {"case": self.number, "demand_scale": scale, "layout": self.layout, "values": self.values}
 
 
-def make_cases(scenario: Scenario, demand_scales: Sequence[float], layouts: Sequence[str]) -> list[Case]:
-    """Return a case for each scale and layout. With no scales given, the scenario's own is used."""
-    for scale in demand_scales:
-        if not 0 < scale <= 100:
-            raise InputError(f"--demand-scales {scale:g}: give factors above 0 and up to 100, as in 0.7,1.")
-    scales = dict.fromkeys(demand_scales or [scenario.spec.demand_scale])
-    return [
-        Case(float(scale), layout, _with_layout(scenario.with_overrides({"demand_scale": scale}), layout))
-        for scale, layout in itertools.product(scales, dict.fromkeys(layouts or ["all"]))
-    ]
+def make_cases(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    layouts: Sequence[str],
+    controllers: Entrants | None = None,
+) -> list[Case]:
+    """Return the cases, with the layout changing fastest. Every value is checked here, before any run."""
+    controllers = controllers or {}
+    choices = {key: _choices(scenario, controllers, key, vary[key]) for key in vary}
+    layouts = list(dict.fromkeys(layouts or ["all"]))
+    if (count := len(layouts) * math.prod(map(len, choices.values()))) > MAX_CASES:
+        raise InputError(f"--vary: that makes {count:,} cases, and the limit is {MAX_CASES:,}. Vary less.")
+    cases: list[Case] = []
+    for *combination, layout in itertools.product(*choices.values(), layouts):
+        values = dict(zip(choices, combination, strict=True))
+        changed, entrants = _apply(scenario, controllers, values)
+        cases.append(Case(len(cases) + 1, values, layout, with_layout(changed, layout), entrants))
+    return cases
 
 
-def _with_layout(scenario: Scenario, layout: str) -> Scenario:
-    if layout not in LAYOUTS:
-        raise InputError(f"--layouts {layout}: unknown. {suggest(layout, LAYOUTS)}")
-    spec, sensing = scenario.spec, scenario.spec.sensing
-    stations = [station.id for station in spec.active_stations]
-    cells = [
-        c.id for c in spec.cells if (spec.ctm or c.area_detectors) and c.id not in sensing.unmeasured_cells
-    ]
-    chosen = LAYOUTS[layout]
-    return scenario.with_overrides(
-        {
-            "sensing.removed_stations": sensing.removed_stations + stations[chosen.removed_stations],
-            "sensing.unmeasured_cells": sensing.unmeasured_cells + cells[chosen.unmeasured_cells],
-            "sensing.loop_bias": max(sensing.loop_bias, chosen.loop_bias),
-            "sensing.loop_noise": max(sensing.loop_noise, chosen.loop_noise),
-        }
-    )
+def _apply(scenario: Scenario, controllers: Entrants, values: dict[str, Any]) -> tuple[Scenario, Entrants]:
+    if not values:
+        return scenario, controllers
+    try:
+        controllers, overrides = with_own_settings(controllers, values)
+        scenario = scenario.with_overrides(expand_keys(overrides))
+        registry.check_tables(scenario.spec.controllers, scenario.path)
+    except InputError as error:
+        given = ", ".join(f"{key}={json.dumps(value)}" for key, value in values.items())
+        cause = str(error).replace(" with --set", "", 1).removeprefix("--set ")
+        raise InputError(f"--vary {given}: {cause}") from None
+    return scenario, controllers
+
+
+def _choices(scenario: Scenario, controllers: Entrants, key: str, values: Iterable[Any]) -> list[Any]:
+    """Return a key's distinct values, as JSON holds them."""
+    if not isinstance(key, str) or isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"vary: {key}: give a list of values, as in {{'demand_scale': [0.9, 1.1]}}.")
+    choices: list[Any] = []
+    for given in itertools.islice(values, MAX_CASES + 1):
+        try:
+            value = json.loads(json.dumps(given, default=_plain))
+        except (TypeError, AttributeError):
+            raise InputError(f"vary: {key}: {given!r:.60} is no value for a scenario file.") from None
+        if value == "none" and not _accepts(scenario, controllers, {key: value}):
+            value = None  # TOML has no word for a key that is left out, as in "no limit"
+        if value not in choices:
+            choices.append(value)
+    if not choices:
+        raise InputError(f"--vary {key}: give at least one value, as in --vary demand_scale=0.9,1.1.")
+    return choices
+
+
+def _plain(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value.tolist()  # numpy's types
+
+
+def _accepts(scenario: Scenario, controllers: Entrants, values: dict[str, Any]) -> bool:
+    with suppress(InputError):
+        _apply(scenario, controllers, values)
+        return True
+    return False
+
+
+def parse_vary(assignments: Iterable[str]) -> dict[str, list[Any]]:
+    """Read the texts of --vary. Each value is written as for --set, so it may be a list itself."""
+    vary: dict[str, list[Any]] = {}
+    for assignment in assignments:
+        key, _, text = (part.strip() for part in assignment.partition("="))
+        parts = _split_at_commas(text)
+        if not key or not parts or not all(parts):
+            raise InputError(f"--vary {assignment}: write KEY=A,B, such as --vary demand_scale=0.9,1.1.")
+        if key in vary:
+            raise InputError(f"--vary {key}: it is varied twice. Give all its values at once.")
+        vary[key] = [parse_overrides([f"{key}={part}"])[key] for part in parts]
+    return vary
+
+
+def _split_at_commas(text: str) -> list[str]:
+    """Split at the commas outside brackets and quotes. Returns nothing if one of those is left open."""
+    parts, closers = [""], list[str]()
+    for character in text:
+        in_quotes = closers[-1:] in (['"'], ["'"])
+        if character == "," and not closers:
+            parts.append("")
+            continue
+        if closers[-1:] == [character]:
+            closers.pop()
+        elif not in_quotes and character in "[{\"'":
+            closers.append({"[": "]", "{": "}"}.get(character, character))
+        parts[-1] += character
+    return [] if closers else [part.strip() for part in parts]

@@ -45,11 +45,15 @@ def check_same_scoring(runs: Runs, store: Path) -> None:
 
 
 def find_warnings(
-    scenario: Scenario, runs: Runs, cases: Runs, tuned_on: Mapping[str, Sequence[int]]
+    scenario: Scenario,
+    runs: Runs,
+    cases: Runs,
+    tuned_on: Mapping[str, Sequence[int]],
+    kinds: Mapping[str, str],
 ) -> list[str]:
     """Return the comparison's warnings.
 
-    `runs` and `cases` are as in comparison.json. `tuned_on` has each tuned controller's training seeds.
+    `runs`, `cases` and `kinds` are as in comparison.json. `tuned_on` has the training seeds by label.
     """
     finished = [run for run in runs if run["summary"]]
     warnings = list(_missing(runs))
@@ -61,7 +65,7 @@ def find_warnings(
         )
     return [
         *warnings,
-        *_unfair_tuning(finished, tuned_on),
+        *_unfair_tuning(finished, tuned_on, kinds),
         *_incidents(finished),
         *_unplanned_faults(scenario, finished),
         *_differing_arrivals(finished),
@@ -69,7 +73,9 @@ def find_warnings(
     ]
 
 
-def _unfair_tuning(finished: Runs, tuned_on: Mapping[str, Sequence[int]]) -> Iterator[str]:
+def _unfair_tuning(
+    finished: Runs, tuned_on: Mapping[str, Sequence[int]], kinds: Mapping[str, str]
+) -> Iterator[str]:
     """Warn of testing on training seeds, and of a tuned controller set against untuned baselines.
 
     Defaults against defaults is fair, and a tuned baseline against untuned Set-PC flatters no claim.
@@ -79,16 +85,16 @@ def _unfair_tuning(finished: Runs, tuned_on: Mapping[str, Sequence[int]]) -> Ite
             name = controller_name(controller)
             yield f"{name} was tuned on {seeds_name(both)}, which flatters it. Use other seeds."
     names = dict.fromkeys(run["controller"] for run in finished)
-    baselines = [name for name in names if name in registry.BUILT_IN and not name.startswith("setpc")]
+    baselines = [n for n in names if kinds[n] in registry.BUILT_IN and not kinds[n].startswith("setpc")]
     favoured = [name for name in names if name in tuned_on and name not in baselines]
     untuned = [
-        n for n in baselines if n not in tuned_on and hasattr(registry.find_factory(n), "search_space")
+        n for n in baselines if n not in tuned_on and hasattr(registry.find_factory(kinds[n]), "search_space")
     ]
     if favoured and untuned:
         yield (
             f"Tuned for this scenario: {', '.join(map(name_in_sentence, favoured))}. "
-            f"Not tuned: {', '.join(map(name_in_sentence, untuned))}. For a fair "
-            f"comparison, run `setpc-sumo tune` on the baselines too, as with --controller {untuned[0]}."
+            f"Not tuned: {', '.join(map(name_in_sentence, untuned))}. For a fair comparison, "
+            f"run `setpc-sumo tune` on the baselines too, as with --controller {kinds[untuned[0]]}."
         )
 
 
@@ -157,11 +163,9 @@ def _differing_arrivals(finished: Runs) -> Iterator[str]:
     demand = defaultdict(list)
     for run in finished:
         keys = ("vehicles_arrived", "final_vehicles", "discarded_vehicles")
-        demand[run["demand_scale"], run["layout"], run["seed"]].append(
-            sum(run["summary"].get(key) or 0 for key in keys)
-        )
+        demand[run["case"], run["seed"]].append(sum(run["summary"].get(key) or 0 for key in keys))
     gaps = {case: max(totals) - min(totals) for case, totals in demand.items()}
-    if seeds := sorted({seed for (_, _, seed), gap in gaps.items() if gap > 0.5}):
+    if seeds := sorted({seed for (_, seed), gap in gaps.items() if gap > 0.5}):
         yield (
             f"The controllers did not get the same arrivals on {seeds_name(seeds)}: the gap is up "
             f"to {max(gaps.values()):,.0f} vehicle(s). Look for calibrators, or flows that react to traffic."
