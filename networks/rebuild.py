@@ -41,7 +41,8 @@ def build_routes(folder: Path) -> None:
         flows += [(*stair, source["id"]) for stair in _stairs(source["flow_veh_h"])]
     _place_vehicles(root, demand)
     for begin, end, flow_veh_h, source in sorted(flows):
-        timing = {"begin": str(begin), "end": str(end), "period": f"exp({flow_veh_h / 3600:.5f})"}
+        period = f"{3600 / flow_veh_h:g}" if demand.get("evenly_spaced") else f"exp({flow_veh_h / 3600:.5f})"
+        timing = {"begin": str(begin), "end": str(end), "period": period}
         names = {"id": f"{source}_{begin}", "type": "mix", "route": source}
         SubElement(root, "flow", names | timing, departLane="free", departSpeed="avg")
     write_xml(root, folder / f"{folder.name}.rou.xml")

@@ -50,4 +50,4 @@ def test_notes_of_a_set_up_are_told_from_warnings(tmp_path):
 
 def test_scenarios_lists_what_is_bundled():
     names = [row["name"] for row in json.loads(cli("scenarios", "--json").stdout)["scenarios"]]
-    assert names == ["corridor", "four-cell", "merge", "paper-known", "paper-unknown", "urban"]
+    assert names == ["corridor", "four-cell", "merge", "paper-known", "paper-sumo", "paper-unknown", "urban"]

@@ -20,14 +20,18 @@ def graph(path):
     }
 
 
-@pytest.mark.parametrize("name", ["four-cell", "corridor", "urban"])
+@pytest.mark.parametrize("name", ["four-cell", "corridor", "urban", "paper-sumo"])
 def test_sources_rebuild_the_scenario(name, tmp_path):
     folder = shutil.copytree(NETWORKS / name, tmp_path / name)
     build_network(folder)
     build_routes(folder)
     assert graph(folder / f"{name}.net.xml") == graph(NETWORKS / name / f"{name}.net.xml")
     assert (folder / f"{name}.rou.xml").read_text() == (NETWORKS / name / f"{name}.rou.xml").read_text()
-    found = initialise(folder / f"{name}.sumocfg", tmp_path / "out", draw_map=False).spec
+
+
+@pytest.mark.parametrize("name", ["four-cell", "corridor", "urban"])
+def test_the_ramps_are_those_that_init_finds(name, tmp_path):
+    found = initialise(NETWORKS / name / f"{name}.sumocfg", tmp_path / "out", draw_map=False).spec
     shipped = load_scenario(name).spec
     for key in ("position_m", "edges", "signal", "travel_time_s"):
         assert [getattr(ramp, key) for ramp in found.on_ramps] == [
