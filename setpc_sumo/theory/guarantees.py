@@ -1,4 +1,4 @@
-"""Whether a run met the assumptions of the paper's theorems, for its summary."""
+"""Whether a run can meet, and then whether it met, the assumptions of the paper's theorems."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
+from setpc_sumo.controllers import registry
 from setpc_sumo.controllers.settings import SetPcSettings
 from setpc_sumo.model.box import TOLERANCE, Array
 from setpc_sumo.model.ctm import CAPACITY, DROP, THROUGH
@@ -17,11 +18,30 @@ from setpc_sumo.scenario.loading import Scenario
 PEAK_S = 1800.0
 
 
+def check_before_run(scenario: Scenario, name: str, settings: Mapping[str, Any] | None = None) -> list[str]:
+    """Return warnings about a controller that cannot plan on this scenario's bounds.
+
+    `settings` are the controller's own, which go over the scenario's table for it.
+    """
+    kind = getattr(registry.find_factory(name), "Settings", None) if name in registry.BUILT_IN else None
+    if not (kind and issubclass(kind, SetPcSettings)):
+        return []
+    table = {**scenario.spec.controllers.get(name, {}), **(settings or {})}
+    resolved = kind(**registry.resolve_settings(name, table, scenario.path))
+    if resolved.terminal != "hard":
+        return []
+    from setpc_sumo.theory.reach import terminal_set_warnings  # loads Pyomo, as the controller will
+
+    return terminal_set_warnings(scenario, resolved)
+
+
 def check_guarantees(
     scenario: Scenario, controller: object, tables: Mapping[str, DataFrame]
 ) -> dict[str, Any]:
-    """Check that the run's demand was feasible (equations 7 and 9), and which theorem covers the run."""
-    """Each check is true, false, or None where it has no meaning. `notes` says what stands in the way."""
+    """Check that the run's demand was feasible (equations 7 and 9), and which theorem covers the run.
+
+    Each check is true, false, or None where it has no meaning. `notes` says what stands in the way.
+    """
     freeway, truth = scenario.freeway, scenario.spec.ctm
     if truth:
         theta, demand = true_theta(scenario, truth), mean_demand(scenario, truth)

@@ -42,8 +42,7 @@ def check_theorems(
         "terminal_set_invariant": horizon.is_invariant(problem),
     }
     if not checks["horizon_long_enough"]:
-        advice = f"One of {least} does." if least else f"No horizon up to {MAX_HORIZON_STEPS:,} steps does."
-        notes.append(f"A horizon of {problem.steps} steps does not reach the terminal set. {advice}")
+        notes.append(_horizon_note(problem.steps, least))
     if not checks["terminal_set_invariant"]:
         notes.append("The terminal set is not invariant, so a feasible plan may have no feasible successor.")
     if isinstance(settings, ObserverSettings):
@@ -62,6 +61,16 @@ def check_theorems(
             checks["theorem"] = "input-to-state stability"
             checks["input_to_state_bound"] = input_to_state_bound(problem, tables["steps"]["vehicles"])
     return checks
+
+
+def _horizon_note(steps: int, least: int | None) -> str:
+    if least and least <= steps:
+        return (
+            f"The road is inside the terminal set at step {least}, but traffic that cannot be held has "
+            f"driven it out again by step {steps}, where the plan ends. A longer horizon does not help."
+        )
+    advice = f"One of {least} does." if least else f"No horizon up to {MAX_HORIZON_STEPS:,} steps does."
+    return f"A horizon of {steps} steps does not reach the terminal set. {advice}"
 
 
 def input_to_state_bound(problem: Problem, vehicles: Any) -> dict[str, Any]:
