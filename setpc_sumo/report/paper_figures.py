@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
+from setpc_sumo.report import sumo_figures
 from setpc_sumo.report.names import controller_name
 from setpc_sumo.report.style import GREY, LIMIT, SET, TRUTH, legend, panels, title, to_png
 
@@ -180,6 +181,8 @@ _FIGURES: dict[str, Callable[[DataFrame], Figure]] = {
     "state-bounds": _state_bounds,
     "throughput-region": _throughput_region,
     "timing": _timing,
+    "sumo": sumo_figures.departures,
+    "sumo-controllers": sumo_figures.controllers,
 }
 
 

@@ -1,1 +1,1 @@
-"""The paper's figures, from real runs on the CTM."""
+"""The paper's figures, from real runs on the CTM and in SUMO."""

@@ -18,10 +18,15 @@ class Case:
     labels: Mapping[str, Any]
     scenario: Scenario
     controller: str
+    seed: int = 1
 
 
 def bundled(name: str) -> Scenario:
     return read_scenario(bundled_scenarios()[name])
+
+
+def measured_name(measured: Sequence[int]) -> str:
+    return " ".join(map(str, measured)) or "no cell"
 
 
 def variant(

@@ -1,6 +1,6 @@
-"""Which runs each figure needs. The quick versions have fewer and shorter runs of the same freeways."""
+"""The runs on the CTM behind each figure. The quick versions have fewer and shorter runs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -9,7 +9,7 @@ from pandas import DataFrame
 from setpc_sumo.model.ctm import CAPACITY, THROUGH
 from setpc_sumo.simulation.results import RunResult
 from setpc_sumo.studies.paper import series
-from setpc_sumo.studies.paper.cases import DOWNSTREAM_JAM, Case, bundled, stretch, variant
+from setpc_sumo.studies.paper.cases import DOWNSTREAM_JAM, Case, bundled, measured_name, stretch, variant
 
 DUAL_MODE = "setpc-dual-mode"
 CONTROLLERS = ("none", "alinea", "mpc-luenberger", "mpc-mhe", "mpc-joint-mhe", "setpc")
@@ -26,10 +26,6 @@ def _measured_sets(quick: bool) -> list[tuple[int, ...]]:
     return [(1,), (1, 2, 3, 4)] if quick else [(1,), (1, 2), (1, 2, 3), (1, 2, 3, 4)]
 
 
-def _named(measured: Sequence[int]) -> str:
-    return " ".join(map(str, measured)) or "no cell"
-
-
 def _unknown(quick: bool, horizon: int, window: int, demand: str) -> Iterator[Case]:
     changes = {
         f"controllers.{DUAL_MODE}.horizon_steps": horizon,
@@ -37,7 +33,7 @@ def _unknown(quick: bool, horizon: int, window: int, demand: str) -> Iterator[Ca
         "ctm.demand_amplitude": PERIODIC_AMPLITUDE * (demand == "periodic"),
     }
     for measured in _measured_sets(quick):
-        labels = {"horizon": horizon, "window": window, "demand": demand, "measured": _named(measured)}
+        labels = {"horizon": horizon, "window": window, "demand": demand, "measured": measured_name(measured)}
         scenario = variant(
             bundled("paper-unknown"), 400 if quick else 3000, measured=measured, changes=changes
         )
@@ -61,7 +57,7 @@ def _controllers(quick: bool) -> Iterator[Case]:
         steps = (1200 if slow else 300) if quick else (3000 if slow else 1200)
         for measured in [()] if controller == "none" else layouts:
             scenario = variant(bundled("paper-known"), steps, measured=measured, start=DOWNSTREAM_JAM)
-            yield Case({"measured": _named(measured)}, scenario, controller)
+            yield Case({"measured": measured_name(measured)}, scenario, controller)
 
 
 def _state_bounds(quick: bool) -> Iterator[Case]:
