@@ -103,6 +103,15 @@ def pack_users_code(controller: object, name: str) -> UsersCode:
                 cloudpickle.unregister_pickle_by_value(module)
 
 
+def hash_named_file(setting: str) -> str:
+    """Return the hash of the file that a setting names, such as a checkpoint, or "" if it names none."""
+    with suppress(OSError, ValueError):
+        if Path(setting).is_file():
+            with Path(setting).open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return ""
+
+
 def _hash(path: Path) -> str:
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n") if path.is_file() else b"").hexdigest()
 

@@ -1,5 +1,6 @@
 """Many runs of one scenario, on all cores or on a cluster. Finished runs are stored and reused."""
 
+import functools
 import hashlib
 import itertools
 import json
@@ -14,7 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from setpc_sumo.batch.code_hash import UsersCode, installed_versions, pack_users_code
+from setpc_sumo.batch.code_hash import UsersCode, hash_named_file, installed_versions, pack_users_code
 from setpc_sumo.batch.inputs import StagedInputs, stage_inputs
 from setpc_sumo.batch.workers import Order, Reply, WorkerPool
 from setpc_sumo.controllers import registry
@@ -61,6 +62,7 @@ class RunQueue:
         self._inputs, self._store, self._start, self.interrupted = inputs, store, start, interrupted
         self._versions = installed_versions()
         self._packed: dict[tuple[Any, ...], tuple[object, UsersCode]] = {}
+        self._hash_named_file = functools.cache(hash_named_file)
         self._pending: dict[futures.Future[Reply], tuple[str, Scenario]] = {}
         self._keys: set[str] = set()
         self.outcomes: dict[str, Outcome] = {}
@@ -143,6 +145,9 @@ class RunQueue:
         digest = next(staged.digest for staged in self._inputs.values() if staged.folder == order.inputs)
         inputs = [order.spec.model_dump(), order.bounds.model_dump(), digest, order.seed]
         code = [self._versions, *(each and each.digest for each in (order.users_code, order.other_settings))]
+        if order.users_code:  # a checkpoint that is trained further keeps its name
+            paths = [value for value in order.settings.values() if isinstance(value, str | os.PathLike)]
+            code.append({str(path): self._hash_named_file(str(path)) for path in paths})
         text = json.dumps([inputs, order.controller, order.settings, code], sort_keys=True, default=repr)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
@@ -172,7 +177,7 @@ def settings_of(scenario: Scenario, controller: AnyController) -> dict[str, Any]
 
 def _is_plain(value: object) -> bool:
     try:
-        json.dumps(value, sort_keys=True)
+        json.dumps(value, sort_keys=True, default=os.fspath)
     except (TypeError, ValueError):
         return False
     return True

@@ -47,7 +47,7 @@ MEASURES = {
         Measure("peak_throughput_veh_h", "Peak throughput", "veh/h", 0, better=1),
         Measure("max_ramp_wait_s", "Longest wait on any ramp", "s", 0, is_maximum=True),
         Measure("waits_over_limit", "Waits over the limit", "", 1),
-        Measure("waits_over_limit_blocked", "Of those, blocked by the freeway", "", 1, better=0),
+        Measure("waits_over_limit_blocked", "Further such waits, with the mainline blocked", "", 1, better=0),
         Measure("max_ramp_queue_veh", "Longest ramp queue", "veh", 1, is_maximum=True),
         Measure("ramp_overflow_veh_h", "Ramp overflow", "veh·h", 2),
         # Jain's index calls a controller unfair for holding only the ramp that needs it.

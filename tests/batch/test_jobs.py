@@ -93,6 +93,16 @@ def test_a_key_follows_what_affects_the_run_and_nothing_else(tmp_path):
         assert len({key({}, seed=2), *map(key, changes)}) == len(changes) + 1
 
 
+def test_a_key_follows_the_checkpoint_that_a_setting_names(tmp_path, monkeypatch):
+    monkeypatch.setattr(registry, "_registered", {"trained": lambda freeway, checkpoint: None})
+    scenario, keys = load_scenario("paper-known", {"trained.checkpoint": str(tmp_path / "weights")}), []
+    for weights in ("1", "1", "2"):
+        (tmp_path / "weights").write_text(weights)
+        with run_queue(scenario, jobs=1) as queue:
+            keys.append(queue.submit(scenario, "trained", 1))
+    assert keys[0] == keys[1] != keys[2]
+
+
 def test_a_key_follows_every_file_of_the_package(tmp_path, monkeypatch):
     assert {"network/config.py", "planning/realtime.py"} <= set(code_hash.installed_versions())
     monkeypatch.setattr(code_hash, "_PACKAGE", tmp_path)

@@ -39,7 +39,7 @@ def test_a_baseline_that_may_be_zero_gives_no_percent_interval():
 
 @pytest.mark.parametrize("seeds", [5, 10])
 @pytest.mark.parametrize(
-    ("ratio", "shared_spread", "own_spread"), [(0.3, 0.0, 0.3), (0.5, 0.3, 0.1), (1, 0.3, 0.1)]
+    ("ratio", "shared_spread", "own_spread"), [(0.3, 0.0, 0.3), (0.5, 0.3, 0.1), (3, 0.0, 0.3)]
 )
 def test_the_percent_interval_holds_the_true_change_in_95_percent(seeds, ratio, shared_spread, own_spread):
     """Delays are skewed, and a seed's traffic may raise both. An interval without bounds counts as a miss."""

@@ -12,6 +12,7 @@ import pytest
 from setpc_sumo import Decision, InputError, compare, controller, load_scenario, run
 from setpc_sumo.cli.app import app
 from setpc_sumo.controllers import registry
+from setpc_sumo.scenario.bounds import write_bounds
 from setpc_sumo.simulation.own_controllers import check_first_decisions
 from setpc_sumo.simulation.run import start_plant
 from setpc_sumo.stored.comparison import load_comparison
@@ -196,6 +197,12 @@ def test_varied_values_are_read_as_those_of_set_are(short):
     cases = make_cases(short, parse_vary([f"{STORAGE}=40,40.0,none", "name=none"]), ["all", "loops"])
     assert [case.scenario.spec.on_ramps[0].storage_veh for case in cases] == [40, 40, None, None]
     assert {case.scenario.spec.name for case in cases} == {"none"}
+
+
+def test_varied_bounds_files_are_found_from_the_working_folder(short, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_bounds(short.bounds.model_copy(update={"origin": "mine"}), tmp_path / "mine.toml")
+    assert make_cases(short, {"bounds": ["mine.toml"]}, [])[0].scenario.bounds.origin == "mine"
 
 
 def test_run_takes_a_layout(tmp_path):

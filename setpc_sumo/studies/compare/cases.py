@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from setpc_sumo.controllers import registry
@@ -59,6 +60,8 @@ def _apply(scenario: Scenario, controllers: Entrants, values: dict[str, Any]) ->
         return scenario, controllers
     try:
         controllers, overrides = with_own_settings(controllers, values)
+        if isinstance(path := overrides.get("bounds"), str) and Path(path).is_file():
+            overrides["bounds"] = str(Path(path).resolve())  # from the working folder, like --bounds
         scenario = scenario.with_overrides(expand_keys(overrides))
         registry.check_tables(scenario.spec.controllers, scenario.path)
     except InputError as error:
