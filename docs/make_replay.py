@@ -22,7 +22,7 @@ from setpc_sumo.report.page import load_results, write_report
 WIDTH_PX, FRAME_MS, MAX_BYTES = 1000, 160, 1_500_000
 # What cannot be clicked in an animation should not look as if it could.
 STYLE = (
-    "#play { display: none } select { appearance: none; border: 0; padding: 0 } #player { position: static }"
+    "#play { display: none } select { appearance: none; border: 0; padding: 0 }#controls { position: static }"
 )
 
 
@@ -34,7 +34,7 @@ def film(page_file: Path, frames: int, chromium: str) -> list[Image.Image]:
         page.goto(page_file.as_uri())
         page.wait_for_selector("body[data-ready]")
         page.add_style_tag(content=STYLE)
-        page.evaluate("document.getElementById('player').scrollIntoView()")
+        page.evaluate("document.getElementById('controls').scrollIntoView()")
         slider, box = page.locator("#slider"), page.locator("#picture").bounding_box()
         clip = {"x": 10, "y": 0, "width": WIDTH_PX - 20, "height": box["y"] + box["height"]}
         pictures = []

@@ -78,3 +78,30 @@ def bounds_over_time(run: StoredRun, cell: str, frames: Frames) -> dict[str, dic
         side: capacity[side] / np.maximum(speed[other], 1.0) for side, other in opposite.items()
     }
     return bounds
+
+
+def why_unchanged(run: StoredRun, cell: str, frames: Frames) -> dict[str, str]:
+    """Return, for each parameter, what the page says if its bounds ended as they began."""
+    bounds, traffic = bounds_over_time(run, cell, frames), cell_traffic(run)
+    traffic = traffic[traffic["cell"] == cell]
+    density = frames.smooth(frames.average(traffic, "density_veh_km", "cell", [cell]), SMOOTHING_S)
+    densest, critical = np.nanmax(density), bounds["critical_density_veh_km"]["upper"][0]
+    unmeasured = traffic["measured_veh"].isna().all()
+
+    def reason(parameter: str) -> str:
+        if bounds[parameter]["lower"][0] == bounds[parameter]["upper"][0]:
+            return "The bounds give this value exactly, so there was nothing to learn."
+        if run.settings.get("controller_settings", {}).get("window_steps") == 0:
+            return "Learning was switched off (window_steps = 0)."
+        if parameter != "free_flow_speed_kmh" and densest < critical:
+            return (
+                "Traffic never tested these bounds with a sure queue: the density reached "
+                f"{densest:,.0f} veh/km, and the critical density may be as high as {critical:,.0f}."
+            )
+        if unmeasured:
+            return "No detector counted this cell's vehicles, and their estimate ruled out no value."
+        return (
+            "Given the errors allowed for the model and the detectors, the traffic fitted every value here."
+        )
+
+    return {parameter: reason(parameter) for parameter in bounds}

@@ -17,7 +17,6 @@ from setpc_sumo.report.series import Frames, TrafficField, ramp_position_km, top
 from setpc_sumo.report.set_figures import has_sets, scored_cells, worst_cells
 from setpc_sumo.scenario.schema import OnRamp
 from setpc_sumo.stored.run import StoredRun
-from setpc_sumo.stored.statistics import reference_controller
 
 JAM_SHARE = 0.6  # traffic slower than this share of the free-flow speed counts as a jam
 
@@ -28,7 +27,9 @@ def packed(data: Any) -> str:
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
 
 
-def replay_data(runs: Mapping[str, StoredRun], colours: Mapping[str, str]) -> dict[str, Any]:
+def replay_data(
+    runs: Mapping[str, StoredRun], colours: Mapping[str, str], subject: str | None, reference: str | None
+) -> dict[str, Any]:
     """Return all that changes with the time slider, for runs of one scenario and seed."""
     names, settings = list(runs), next(iter(runs.values())).settings
     scenario, frames = settings["scenario"], Frames.covering(runs.values())
@@ -36,13 +37,14 @@ def replay_data(runs: Mapping[str, StoredRun], colours: Mapping[str, str]) -> di
     free_flow_kmh = np.median([cell["free_flow_speed_kmh"][1] for cell in settings["bounds"]["cells"]])
     jam_kmh = 5 * round(JAM_SHARE * free_flow_kmh / 5)
     narrow = bottlenecks.find_bottlenecks(runs)
-    reference = reference_controller(names) or names[0]
-    rival = main_run({name: run for name, run in runs.items() if name != reference})
+    reference = reference if reference in runs else names[0]
+    rival = main_run({name: run for name, run in runs.items() if name != reference}, subject)
     charted = [ramp["id"] for ramp in busiest_ramps(runs)]
-    learner, estimator = main_run(runs, bottlenecks.has_bounds), main_run(runs, has_sets)
+    learner, estimator = main_run(runs, subject, bottlenecks.has_bounds), main_run(runs, subject, has_sets)
     return {
         "times_s": _rounded(frames.times_s, 1),
         "frame_s": frames.frame_s,
+        "clock_time": style.uses_clock(frames.start_s),
         "top_speed_kmh": top_speed_kmh(fields.values()),
         "jam_speed_kmh": jam_kmh,
         "speed_colours": style.SPEED_COLOURS,
@@ -51,7 +53,7 @@ def replay_data(runs: Mapping[str, StoredRun], colours: Mapping[str, str]) -> di
             {"id": r["id"], "km": ramp_position_km(r, scenario, "end_m")} for r in scenario["off_ramps"]
         ],
         "runs": [
-            {"name": controller_name(name), "colour": colours[name]}
+            {"id": name, "name": controller_name(name), "colour": colours[name]}
             | _road(fields[name], jam_kmh)
             | _ramps_and_totals(run, frames)
             | {"bottlenecks": [_rounded(bottlenecks.flow_and_density(run, c, frames), 1) for c in narrow]}
@@ -112,6 +114,7 @@ def _bottleneck(
     return {
         "title": f"Cell {cell['id']}" + (f", the merge of {joined(ramps)}" if ramps else ""),
         "bounds": learner and _rounded(bottlenecks.bounds_over_time(learner, cell["id"], frames), 3),
+        "why_unchanged": learner and bottlenecks.why_unchanged(learner, cell["id"], frames),
     }
 
 

@@ -3,26 +3,36 @@
 import base64
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from setpc_sumo.errors import InputError
-from setpc_sumo.report import names, style, tables
+from setpc_sumo.report import names, style, tables, typeset
 from setpc_sumo.report.chart_data import packed, replay_data
+from setpc_sumo.report.content import CaseContent, Content, comparison_content, run_content
 from setpc_sumo.report.corridor_map import corridor_figure
-from setpc_sumo.report.run_figures import can_draw, draw_figures, main_run, save_figures
-from setpc_sumo.report.verdict import run_verdict, verdicts
-from setpc_sumo.stored.comparison import RECORD, Comparison, Row, load_comparison, of_case
+from setpc_sumo.report.run_figures import can_draw, main_run, save_figures
+from setpc_sumo.report.varied import varied_figure
+from setpc_sumo.stored.comparison import RECORD, Comparison, Row, load_comparison
 from setpc_sumo.stored.run import StoredRun, read_run, write_csv
-from setpc_sumo.stored.statistics import holm_corrected, reference_controller
 
 FORMAT = 1
 PAGE = "report.html"
 # Files in templates/, joined in this order into one script.
-SCRIPTS = ("charts.js", "player.js", "strip.js", "replay.js", "bottlenecks.js", "main.js")
+SCRIPTS = (
+    "charts.js",
+    "time.js",
+    "player.js",
+    "strip.js",
+    "replay.js",
+    "bottlenecks.js",
+    "results.js",
+    "main.js",
+)
 
 
 def load_results(source: Path) -> Comparison | StoredRun:
@@ -38,32 +48,64 @@ def load_results(source: Path) -> Comparison | StoredRun:
 
 
 def write_report(results: Comparison | StoredRun, folder: Path) -> list[Path]:
-    """Write the page, its tables as CSV and its figures as PNG. Return their paths, the page's first."""
+    """Write the page, its tables and its still figures. Return their paths, the page's first."""
     folder.mkdir(parents=True, exist_ok=True)
+    case_runs: Iterable[Mapping[str, StoredRun]]
     if isinstance(results, Comparison):
-        # Older comparisons were stored without the correction.
-        record = results.record | {"differences": holm_corrected(results.record["differences"])}
-        runs, means, content = results.shown_runs(), record["means"], _comparison_content(record)
-        files = Comparison(record, results.folder).write_tables(folder)
+        results = results.reanalysed()
+        content, files = comparison_content(results.record), results.write_tables(folder)
+        case_runs = map(results.shown_runs, results.record["cases"])  # one case in memory at a time
     else:
-        runs, means = {results.summary["controller"]: results}, [results.summary]
-        content, files = _run_content(results), [folder / "summary.csv"]
-        write_csv(files[0], tables.summary_frame(results.summary))
-    if len(origins := tables.origins_frame(means)):
+        content, files = run_content(results), [folder / "summary.csv"]
+        write_csv(files[0], tables.summary_frame(content.cases[0].means[0]))
+        case_runs = [{results.summary["controller"]: results}]
+    files += _write_tables(content, folder)
+    if content.sweeps:
+        files += style.save_figure(varied_figure(content.sweeps), folder, "varied")
+    replays = []
+    for number, (case, runs) in enumerate(zip(content.cases, case_runs, strict=True), 1):
+        drawable = {name: run for name, run in runs.items() if can_draw(run)}
+        place = folder if number == 1 else folder / "case-figures" / str(number)
+        if drawable:
+            scenario = next(iter(drawable.values())).settings["scenario"]
+            files += style.save_figure(corridor_figure(scenario), place, "corridor", case.name)
+            files += save_figures(drawable, place, content.subject, case.label(case.shown_seeds))
+        replays.append(_replay(content, case, drawable, place) if drawable else None)
+    (folder / PAGE).write_text(_render(content, replays), encoding="utf-8", newline="\n")
+    return [folder / PAGE, *files]
+
+
+def _write_tables(content: Content, folder: Path) -> list[Path]:
+    files, main_tables = [folder / "results.tex", folder / "results.md"], content.main_tables()
+    for path, set_as in zip(files, (typeset.latex, typeset.markdown), strict=True):
+        path.write_text(set_as(main_tables), encoding="utf-8", newline="\n")
+    if len(origins := tables.origins_frame([row for case in content.cases for row in case.means])):
         files.append(folder / "origins.csv")
         write_csv(files[-1], origins)
-    drawable = {name: run for name, run in runs.items() if can_draw(run)}
-    images = {}
-    if drawable:
-        scenario = next(iter(drawable.values())).settings["scenario"]
-        images = {"corridor": style.to_png(corridor_figure(scenario)), **draw_figures(drawable)}
-    subject = main_run(runs)
-    content["guarantees"] = subject and tables.guarantee_rows(runs[subject].summary)
-    (folder / PAGE).write_text(_render(content, drawable, images), encoding="utf-8", newline="\n")
-    return [folder / PAGE, *files, *save_figures(images, folder)]
+    return files
 
 
-def _render(content: Mapping[str, Any], runs: Mapping[str, StoredRun], images: Mapping[str, bytes]) -> str:
+def _replay(
+    content: Content, case: CaseContent, runs: Mapping[str, StoredRun], figures: Path
+) -> dict[str, Any]:
+    """Return what the page shows of a case's runs. `figures` is the folder of its still figures."""
+    data = replay_data(runs, style.controller_colours(content.controllers), content.subject, case.reference)
+    checked = main_run(runs, content.subject, lambda run: bool(run.summary.get("guarantees")))
+    return {
+        "series": packed(data),
+        "scenario": next(iter(runs.values())).settings["scenario"],
+        "ramps_charted": sum(ramp["charted"] for ramp in data["on_ramps"]),
+        "cells_charted": len(data["state_sets"]),
+        **{
+            role: data[role] is not None and data["runs"][data[role]]["name"]
+            for role in ("learner", "estimator")
+        },
+        "guarantees": checked and tables.guarantee_rows(runs[checked].summary),
+        "images": {name: figures / f"{name}.png" for name in ("corridor", "space-time")},
+    }
+
+
+def _render(content: Content, replays: Sequence[Mapping[str, Any] | None]) -> str:
     from plotly.offline import get_plotlyjs
 
     environment = Environment(
@@ -81,93 +123,29 @@ def _render(content: Mapping[str, Any], runs: Mapping[str, StoredRun], images: M
         "controller_name": names.controller_name,
         "in_sentence": names.name_in_sentence,
         "counted": names.counted,
+        "joined": names.joined,
+        "seeds_name": names.seeds_name,
         "unbroken": names.unbroken,
     }
-    colours = style.controller_colours(content["controllers"])
-    replay = replay_data(runs, colours) if runs else None
-    origins = [_origins_chart(section["means"], colours) for section in content["sections"]]
+    colours = style.controller_colours(content.controllers)
+    origins = [_origins_chart(case.means, colours) for case in content.cases]
     own_script = "\n".join(environment.get_template(name).render() for name in SCRIPTS)
     scripts = [get_plotlyjs(), own_script]
     return environment.get_template(PAGE).render(
         format=FORMAT,
-        images=images,
-        replay=replay,
-        data=packed({"replay": replay, "origins": origins}),
+        replays=replays,
+        data=packed({"origins": origins, "sweeps": list(map(asdict, content.sweeps))}),
         scripts=scripts,
         # The page's security policy lets the browser run these two scripts and load nothing.
         script_hashes=[hashlib.sha256(script.encode()).digest() for script in scripts],
-        **content,
+        **vars(content),
     )
 
 
 def _origins_chart(means: Sequence[Row], colours: Mapping[str, str]) -> dict[str, Any]:
-    controllers = [row["controller"] for row in means]
     return {
         "controllers": [
-            {"name": names.controller_name(name), "colour": colours[name]} for name in controllers
+            {"name": names.marked_name(row), "colour": colours[row["controller"]]} for row in means
         ],
         "delays": list(tables.origin_delays(means).items()),
-    }
-
-
-def _comparison_content(record: Mapping[str, Any]) -> dict[str, Any]:
-    shown, controllers = record["shown"], names.joined(map(names.controller_name, record["controllers"]))
-    case = f" ({names.case_name(shown).lower()})" if shown and len(record["cases"]) > 1 else ""
-    return {
-        "name": record["scenario"],
-        "controllers": record["controllers"],
-        "subtitle": f"{controllers} on {names.seeds_name(record['seeds'])}",
-        "stopped_by": record["stopped_by"],
-        "verdicts": verdicts(record),
-        "warnings": record["warnings"],
-        "sections": [_case_section(record, case) for case in record["cases"] if case["paired_seeds"]],
-        "shown": shown and f"seed {shown['seed']}{case}",
-        "settings": record["settings"],
-    }
-
-
-def _case_section(record: Mapping[str, Any], case: Row) -> dict[str, Any]:
-    return _section(of_case(record["means"], case)) | {
-        "title": names.case_name(case),
-        "seeds": len(case["paired_seeds"]),
-        "without": case["removed_stations"] + case["unmeasured_cells"],
-        "differences": tables.differences_table(of_case(record["differences"], case)),
-        "by_seed": tables.delay_by_seed(of_case(record["runs"], case)),
-    }
-
-
-def _section(means: Sequence[Row]) -> dict[str, Any]:
-    """Return the tables that a single run has too."""
-    controllers = [row["controller"] for row in means]
-    return {
-        "title": "",
-        "seeds": 1,
-        "without": [],
-        "means": means,
-        "reference": reference_controller(controllers) if len(controllers) > 1 else None,
-        "measures": tables.means_table(means, with_waits=False),
-        "origins": tables.origins_table(means),
-        "waits": tables.waits_table(means),
-        "differences": None,
-    }
-
-
-def _run_content(run: StoredRun) -> dict[str, Any]:
-    summary, settings = run.summary, run.settings
-    return {
-        "name": summary["scenario"],
-        "controllers": [summary["controller"]],
-        "subtitle": f"{names.controller_name(summary['controller'])} on seed {summary['seed']}",
-        "stopped_by": summary["stopped_by"],
-        "verdicts": [run_verdict(summary)],
-        "warnings": summary["warnings"],
-        "sections": [_section([summary])],
-        "shown": None,
-        "settings": {
-            "command": None,
-            "controllers": {summary["controller"]: settings.get("controller_settings", {})},
-            "tuning": {},
-            **{key: settings.get(key, {}) for key in ("versions", "scenario", "bounds")},
-            "sumo_arguments": settings.get("sumo_arguments"),
-        },
     }

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from setpc_sumo.report import style
 from setpc_sumo.report.names import controller_name
+from setpc_sumo.report.series import Frames
 from setpc_sumo.stored.run import StoredRun
 
 MAX_RAMPS = 6
@@ -42,8 +43,9 @@ def ramps_figure(runs: Mapping[str, StoredRun]) -> Figure:
         style.title(queues, f"{label}: queue (veh)")
         for axes in (rates, queues):
             axes.set_ylim(0, max(axes.get_ylim()[1] * 1.03, 1.0))
-    for axes in grid[-1]:
-        axes.set_xlabel(style.TIME_LABEL)
+    start_s = Frames.covering(runs.values()).start_s
+    for axes in grid.flat:
+        style.time_axis(axes, start_s, labelled=axes in grid[-1])
     total = len(scenario["on_ramps"])
     note = f"The {len(ramps)} longest queues of {total} ramps" if total > len(ramps) else ""
     style.legend(figure, list(grid.T.flat), note)

@@ -33,8 +33,8 @@ def sets_figure(run: StoredRun) -> Figure:
         _draw_cell(axes, cell, cells[cells["cell"] == cell])
     for axes in grid.flat[len(ids) :]:
         axes.set_axis_off()
-    for axes in grid.flat[len(ids) - columns : len(ids)]:
-        axes.set_xlabel(style.TIME_LABEL)
+    for n, axes in enumerate(grid.flat[: len(ids)]):
+        style.time_axis(axes, cells["time_s"].min(), labelled=n >= len(ids) - columns)
     for axes in grid[:, 0]:
         axes.set_ylabel("Vehicles")
     note = style.plain(controller_name(run.summary["controller"]))

@@ -29,8 +29,8 @@ def space_time_figure(runs: Mapping[str, StoredRun]) -> Figure:
     columns = 2 if len(runs) == 4 else min(len(runs), _PANELS_A_ROW)
     figure, grid = style.panels(-(-len(runs) // columns), columns, 3.0, right_in=1.0)
     for axes, (name, field) in zip(grid.flat, fields.items(), strict=False):
-        mesh = axes.pcolormesh(minutes, field.borders_km, field.speed_kmh, **scale)
-        axes.set_xlabel(style.TIME_LABEL)
+        mesh = axes.pcolormesh(minutes, field.borders_km, field.speed_kmh, rasterized=True, **scale)
+        style.time_axis(axes, frames.start_s)
         _mark_ramps(axes, scenario)
         style.title(axes, style.plain(controller_name(name)))
     for axes in grid.flat[len(runs) :]:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from setpc_sumo.model.box import Array
 from setpc_sumo.model.freeway import Freeway
+from setpc_sumo.report.style import time_axis
 
 
 def save_validation_figure(
@@ -24,7 +25,8 @@ def save_validation_figure(
             mesh = axis.pcolormesh(
                 time_s / 60, borders_km, (count[1:] / lane_km).T, vmin=0, vmax=densest, cmap="YlOrRd"
             )
-            axis.set(title=f"{source}: {label}", xlabel="Time (min)")
+            axis.set_title(f"{source}: {label}")
+            time_axis(axis, time_s[0] - freeway.step_s)  # a record lacks the first step
         row[0].set_ylabel("Position (km)")
     figure.colorbar(mesh, ax=axes, label="Density (veh/km/lane)")
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -13,6 +13,7 @@ from setpc_sumo.errors import InputError
 from setpc_sumo.report.names import controller_name
 from setpc_sumo.report.style import controller_colours
 from setpc_sumo.report.tables import means_table
+from setpc_sumo.report.typeset import latex, markdown
 from setpc_sumo.simulation.run import run
 from setpc_sumo.simulation.scenarios import load_scenario
 from setpc_sumo.studies.compare.comparing import compare
@@ -43,7 +44,15 @@ def test_a_moved_comparison_rebuilds_with_users_text_as_text(tmp_path, monkeypat
         "off_ramps": [{"id": "<b>", "cell": "c1"}],
     }
     scenario = load_scenario("paper-known", overrides)
-    compare(scenario, ["none", AWKWARD], seeds=[1, 2], out=tmp_path / "a", store=tmp_path / "store", jobs=1)
+    compare(
+        scenario,
+        ["none", AWKWARD],
+        seeds=[1, 2],
+        out=tmp_path / "a",
+        store=tmp_path / "store",
+        report=False,
+        jobs=1,
+    )
     shutil.rmtree(tmp_path / "store")
     report((tmp_path / "a").rename(tmp_path / "b"), tmp_path / "page")
 
@@ -61,7 +70,7 @@ def test_a_single_run_has_figures_and_a_page(tmp_path):
     assert [imread(path).std() > 0.05 for path in result.plot(tmp_path / "figures")] == [True] * 3
     report(tmp_path)
     text = Page(tmp_path / "report.html").text
-    assert f"{result.summary['delay_veh_h']:,.1f} veh·h of that was delay" in text
+    assert f"{result.summary['delay_veh_h']:,.1f}\N{NO-BREAK SPACE}veh·h of that was delay" in text
     assert result.summary["guarantees"]["notes"][0] in text
 
 
@@ -87,3 +96,17 @@ def test_every_built_in_controller_has_a_proper_name_and_its_own_colour():
     labels = {name: controller_name(name) for name in registry.BUILT_IN}
     assert [name for name, label in labels.items() if not label[0].isupper()] == []
     assert len(set(labels.values())) == len(set(controller_colours(labels).values())) == len(labels)
+
+
+def test_users_text_stays_text_in_latex_and_markdown():
+    table = means_table([{"controller": r"a&b\x|%", "delay_veh_h": -1234.5, "co2_kg": 2}])
+    assert latex([("50% of $x_1$", table)]).splitlines()[3:10] == [
+        r"\caption{50\% of \$x\_1\$}\smallskip",
+        r"\begin{tabular}{p{0.38\linewidth}r}",
+        r"\toprule",
+        r"\raggedright  & a\&b\textbackslash{}x\textbar{}\% \\",
+        r"\midrule",
+        r"\raggedright Delay (veh$\cdot$h) & $-$1,234.5 \\",
+        r"\raggedright CO$_2$ (kg) & 2.0 \\",
+    ]
+    assert markdown([("<b>", table)]).splitlines()[2:5] == [r"\<b\>", "", r"|  | a\&b\\x\|% |"]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from setpc_sumo.report.bottlenecks import bounds_over_time, flow_and_density
+from setpc_sumo.report.bottlenecks import bounds_over_time, flow_and_density, why_unchanged
 from setpc_sumo.report.series import MAX_FRAMES, MAX_STRETCHES, Frames, traffic_field
 from setpc_sumo.stored.run import StoredRun
 
@@ -87,3 +87,23 @@ def test_bounds_hold_until_their_next_row():
     assert critical["lower"].tolist() == [30, 30, 36, 36]
     assert critical["upper"].tolist() == [62.5, 62.5, 50, 50]
     assert np.isnan(critical["best"]).all()
+
+
+@pytest.mark.parametrize(
+    ("capacity", "settings", "measured", "why"),
+    [
+        ((3000, 3000), {}, 1, "give this value exactly"),
+        ((3000, 5000), {"window_steps": 0}, 1, "switched off"),
+        ((3000, 5000), {}, 1, "the density reached 2 veh/km, and the critical density may be as high as 62"),
+        ((100, 120), {}, np.nan, "No detector counted"),
+        ((100, 120), {}, 1, "fitted every value"),
+    ],
+)
+def test_bounds_that_stayed_have_a_reason(capacity, settings, measured, why):
+    given = {"capacity_veh_h": capacity, "free_flow_speed_kmh": (80, 100), "capacity_drop_ratio": (0.8, 1)}
+    rows = [(0, "c1", name, *ends) for name, ends in given.items()]
+    run = stored(
+        [0, 15], parameters=pd.DataFrame(rows, columns=["time_s", "cell", "parameter", "lower", "upper"])
+    )
+    run.settings["controller_settings"], run.tables["cells"]["measured_veh"] = settings, measured
+    assert why in why_unchanged(run, "c1", Frames.covering([run]))["capacity_veh_h"]

@@ -42,11 +42,21 @@ class FlowDensityChart extends Chart {
     super(parent, replay.bottlenecks[index].title, height);
     Object.assign(this, { replay, player, index, bounds: replay.bottlenecks[index].bounds, visible: false });
     player.onFrame(() => this.visible && this.update());
-    addEventListener("beforeprint", () => this.update());
-    new IntersectionObserver((entries) => {
+    this.observer = new IntersectionObserver((entries) => {
       this.visible = entries.at(-1).isIntersecting;
       if (this.visible) this.update();
-    }).observe(this.box);
+    });
+    this.observer.observe(this.box);
+  }
+
+  fit() {
+    if (this.frame !== this.player.frame) this.update(); // a print shows what was off screen too
+    else super.fit();
+  }
+
+  dispose() {
+    this.observer.disconnect();
+    super.dispose();
   }
 
   show(runs) {
@@ -59,7 +69,8 @@ class FlowDensityChart extends Chart {
   }
 
   update() {
-    const { frame, minutes } = this.player, stride = Math.max(Math.round(DOT_EVERY_S / this.replay.frame_s), 1);
+    const { frame, time, times_s } = this.player, stride = Math.max(Math.round(DOT_EVERY_S / this.replay.frame_s), 1);
+    this.frame = frame;
     const soFar = (values) => values.filter((_, n) => n <= frame && n % stride === 0);
     const later = (values) => values.filter((_, n) => n > frame && n % stride === 0);
     const traces = [];
@@ -72,9 +83,9 @@ class FlowDensityChart extends Chart {
       );
     }
     const dots = (run, pick, marker) => ({
-      x: pick(run.bottlenecks[this.index].density), y: pick(run.bottlenecks[this.index].flow), customdata: pick(minutes),
+      x: pick(run.bottlenecks[this.index].density), y: pick(run.bottlenecks[this.index].flow), customdata: pick(times_s).map(time.text),
       name: label(run.name), mode: "markers", marker: { color: run.colour, ...marker },
-      hovertemplate: "%{fullData.name}, %{customdata:.1f} min<br>%{y:,.0f} veh/h at %{x:.0f} veh/km<extra></extra>",
+      hovertemplate: "%{fullData.name}, %{customdata}<br>%{y:,.0f} veh/h at %{x:.0f} veh/km<extra></extra>",
     });
     // Without the later dots, a page that opens or is printed at an early moment would show an empty chart.
     traces.push(...this.runs.map((run) => dots(run, later, { size: 4.5, opacity: 0.2 })));
@@ -88,12 +99,14 @@ class FlowDensityChart extends Chart {
   }
 }
 
-/** Draw the chosen parameter's bounds over time, and say in the caption how far they closed in. */
-function drawBoundsOverTime(chart, bounds, colour) {
+/** Draw the chosen parameter's bounds over time, and say how far they closed in, or why they did not. */
+function drawBoundsOverTime(chart, { bounds, why_unchanged }, colour) {
   const key = byId("parameter").value, { name, short, unit, decimals } = PARAMETERS[key], { lower, upper, best } = bounds[key];
   const [first, last] = [0, -1].map((n) => `${number(lower.at(n), decimals)}–${number(upper.at(n), decimals)}`);
   chart.caption.textContent = `${name}, from start to end`;
   add(chart.caption, "div", "quiet", first === last ? `${first} ${unit}, unchanged` : `${first} → ${last} ${unit}`);
+  chart.figure.querySelector(".why")?.remove();
+  if (first === last) add(chart.figure, "p", "quiet why", why_unchanged[key]);
   const estimate = best[0] === null ? [] : [chart.line("Best estimate", best, INK, unit, decimals, { width: 1.5 })];
   const [bottom, top] = [Math.min(...lower), Math.max(...upper)], margin = Math.max(0.25 * (top - bottom), 0.02 * top);
   chart.draw([...chart.band(lower, upper, colour, unit, decimals), ...estimate], {
@@ -118,7 +131,7 @@ function bottleneckCharts(replay, player) {
     for (const [key, { name }] of Object.entries(PARAMETERS)) add(byId("parameter"), "option", "", name).value = key;
     byId("parameter").value = mostNarrowed(replay.bottlenecks);
     const charts = places.map((place) => new TimeChart(player, place, "", alone ? 340 : 170));
-    const drawAll = () => charts.forEach((chart, n) => drawBoundsOverTime(chart, replay.bottlenecks[n].bounds, learner.colour));
+    const drawAll = () => charts.forEach((chart, n) => drawBoundsOverTime(chart, replay.bottlenecks[n], learner.colour));
     byId("parameter").addEventListener("change", drawAll);
     drawAll();
   }

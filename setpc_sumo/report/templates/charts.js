@@ -20,6 +20,7 @@ function number(value, decimals = 0) {
   return value === null ? "–" : value.toLocaleString("en-US", digits);
 }
 
+const shortened = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
 const largest = (values) => values.reduce((most, value) => Math.max(most, value ?? 0), 0);
 const faded = (colour, opacity) => colour + Math.round(255 * opacity).toString(16).padStart(2, "0");
 
@@ -60,6 +61,7 @@ class Chart {
   draw(traces, layout) {
     this.drawn = [traces, layout];
     this.width = this.box.clientWidth;
+    if (!this.width) return; // it is hidden, and `fit` draws it when it appears
     const frame = {
       width: this.width, height: this.height, margin: this.margin, showlegend: false, dragmode: false,
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
@@ -72,6 +74,11 @@ class Chart {
   fit() {
     if (this.drawn && this.width !== this.box.clientWidth) this.draw(...this.drawn);
   }
+
+  dispose() {
+    Plotly.purge(this.plot);
+    Chart.all.delete(this);
+  }
 }
 
 /** A chart over time. It shows the player's cursor, moves it on a click, and zooms with all others. */
@@ -83,34 +90,42 @@ class TimeChart extends Chart {
     Object.assign(this.cursor.style, { top: `${this.margin.t}px`, bottom: `${this.margin.b}px` });
     player.onFrame(() => this.placeCursor());
     player.onZoom(() => this.draw(...this.drawn));
+    // The browser counts clicks at the reader's own pace. Plotly must not see the second, or it would report it too.
+    this.box.addEventListener("mousedown", (event) => {
+      if (event.detail < 2) {
+        this.frameBeforeClick = player.frame;
+      } else {
+        event.stopPropagation();
+        event.preventDefault();
+        player.doubleClick(this.frameBeforeClick ?? player.frame);
+      }
+    }, { capture: true });
   }
 
   draw(traces, layout) {
-    const first = !this.drawn;
+    const first = !this.drawn, { time, range_s } = this.player;
     super.draw(traces, {
       hovermode: "x unified",
       // On a touch screen, dragging must scroll the page.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
       ...layout,
-      xaxis: axis("Time (min)", {
-        range: [...this.player.range], hoverformat: ".1f", unifiedhovertitle: { text: "%{x:.1f} min" },
-        spikethickness: 1, showgrid: false,
+      xaxis: axis(time.title, {
+        range: range_s.map(time.toAxis), unifiedhovertitle: { text: time.hover }, spikethickness: 1, showgrid: false, ...time.axis,
       }),
       yaxis: { ...layout.yaxis, fixedrange: true },
     });
     this.drawn = [traces, layout];
     this.placeCursor();
     if (!first) return;
-    this.plot.on("plotly_click", (event) => this.player.goToMinute(event.points[0].x));
-    this.plot.on("plotly_doubleclick", () => this.player.zoom(null));
+    this.plot.on("plotly_click", (event) => this.player.click(time.toSeconds(event.points[0].x)));
     this.plot.on("plotly_relayout", (change) => {
-      if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) this.player.zoom([...this.plot.layout.xaxis.range]);
+      if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) this.player.zoom(this.plot.layout.xaxis.range.map(time.toSeconds));
     });
   }
 
   placeCursor() {
-    const [start, end] = this.player.range, { l, r } = this.margin;
-    const share = (this.player.minutes[this.player.frame] - start) / (end - start);
+    const [start, end] = this.player.range_s, { l, r } = this.margin;
+    const share = (this.player.times_s[this.player.frame] - start) / (end - start);
     this.cursor.hidden = share < 0 || share > 1;
     this.cursor.style.left = `calc(${l}px + ${share} * (100% - ${l + r}px))`;
   }
@@ -118,7 +133,7 @@ class TimeChart extends Chart {
   /** Return the trace of a series that has a value for each frame. */
   line(name, values, colour, unit, decimals = 0, style = {}) {
     return {
-      x: this.player.minutes, y: values, name: label(name), mode: "lines", line: { color: colour, width: 1.8, ...style },
+      x: this.player.onAxis, y: values, name: label(name), mode: "lines", line: { color: colour, width: 1.8, ...style },
       hovertemplate: `%{y:,.${decimals}f} ${unit}`,
     };
   }

@@ -1,26 +1,8 @@
-// Unpacks the page's data (see chart_data.py), and builds every chart.
+// Unpacks the page's data (see chart_data.py), and builds the charts of the case that the menu names.
 
-async function readData() {
-  const bytes = Uint8Array.from(atob(byId("data").textContent), (character) => character.charCodeAt(0));
+async function unpack(base64) {
+  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-}
-
-function drawOrigins(parent, { controllers, delays }) {
-  const height = 50 + delays.length * (16 * controllers.length + 14);
-  const chart = new Chart(parent, "Delay by origin", Math.max(height, 180), { l: 104, r: 16 });
-  chart.caption.after(fillLegend(add(parent, "div", "legend"), controllers.map((one) => [one.name, one.colour])));
-  const rows = delays.map((_, row) => row), all = delays.flatMap(([, values]) => values);
-  const bars = controllers.map((controller, n) => ({
-    type: "bar", orientation: "h", y: rows, x: delays.map(([, values]) => values[n]), name: label(controller.name),
-    marker: { color: controller.colour }, texttemplate: "%{x:,.1f}", textposition: "outside", cliponaxis: false, constraintext: "none",
-    hovertemplate: "%{fullData.name}: %{x:,.1f} veh·h<extra></extra>",
-  }));
-  chart.draw(bars, {
-    xaxis: axis("Delay (veh·h)", { range: [Math.min(0, ...all), 1.15 * largest([0.1, ...all])], fixedrange: true }),
-    yaxis: axis("", {
-      tickvals: rows, ticktext: delays.map(([origin]) => label(shortened(origin, 13))), autorange: "reversed", showgrid: false, fixedrange: true,
-    }),
-  });
 }
 
 /** Return the frame with the most vehicles in the longest jam, or just the most vehicles if there is no jam. */
@@ -29,9 +11,13 @@ function worstFrame(run) {
   return Math.max(series.indexOf(largest(series)), 0);
 }
 
+/** The replay on screen. The next case takes over its time and its controllers, so that the two can be compared. */
+let watched = null;
+
 function drawReplay(replay) {
-  const chosen = replay.first_shown.map((index) => replay.runs[index]);
-  const player = new Player(replay.times_s, worstFrame(chosen[0]));
+  const chosen = replay.first_shown.map((index, side) => replay.runs.find((run) => run.id === watched?.chosen[side]?.id) ?? replay.runs[index]);
+  const player = new Player(replay, worstFrame(chosen[0]), watched?.player);
+  watched = { chosen, player };
   const redraw = () => {
     views.forEach((draw) => draw(chosen));
     player.show(player.frame);
@@ -52,19 +38,45 @@ function drawReplay(replay) {
   redraw();
 }
 
+const chosenCase = () => byId("case")?.selectedIndex ?? 0;
+
+/** Show the chosen case. Only its replay is unpacked and built, so that many cases do not slow the page. */
+async function showCase() {
+  delete document.body.dataset.ready;
+  const index = chosenCase(), packed = byId(`replay-${index}`).dataset.series;
+  const replay = packed && (await unpack(packed));
+  if (index !== chosenCase()) return; // the reader has chosen again meanwhile
+  const scrolled = scrollY;
+  watched?.player.stop();
+  for (const part of ["replay", "charts"]) byId(part).replaceChildren(byId(`${part}-${index}`)?.content.cloneNode(true) ?? "");
+  for (const chart of Chart.all) if (!chart.figure.isConnected) chart.dispose();
+  for (const tables of document.querySelectorAll("[data-case]")) tables.classList.toggle("other-case", Number(tables.dataset.case) !== index);
+  byId("player").hidden = !replay;
+  if (replay) drawReplay(replay);
+  fitCharts();
+  scrollTo(scrollX, scrolled); // the page was shorter while its charts were empty
+  overflowHints.disconnect();
+  document.querySelectorAll(".scroll").forEach((element) => overflowHints.observe(element));
+  document.body.dataset.ready = "true";
+}
+
 function fitCharts() {
   Chart.all.forEach((chart) => chart.fit());
 }
 
-readData().then(({ replay, origins }) => {
-  if (replay) drawReplay(replay);
+unpack(byId("data").textContent).then(async ({ origins, sweeps }) => {
+  sweeps.forEach((sweep) => drawSweep(add(byId("varied"), "div", "together"), sweep));
   origins.forEach((chart, n) => chart.delays.length && drawOrigins(byId(`origins-${n}`), chart));
   new ResizeObserver(() => requestAnimationFrame(fitCharts)).observe(document.body);
+  let folded = [];
   for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
     addEventListener(event, () => {
       document.documentElement.classList.toggle("printing", printing);
+      if (printing) folded = [...document.querySelectorAll(".verdict details:not([open])")];
+      folded.forEach((details) => (details.open = printing));
       fitCharts();
     });
   }
-  document.body.dataset.ready = "true";
+  byId("case")?.addEventListener("change", showCase);
+  await showCase();
 });

@@ -1,23 +1,28 @@
 // The time that the page shows: the play button, the slider and the zoom of the time axes.
 
 const PLAY_SECONDS = 25; // for a whole run
+const DOUBLE_CLICK_MS = 250;
 
 class Player {
-  constructor(times_s, frame) {
+  /** Open on `frame`, or at the time that the reader chose in the player of an `earlier` case. */
+  constructor({ times_s, clock_time }, frame, earlier) {
     this.times_s = times_s;
-    this.minutes = times_s.map((time) => time / 60);
+    this.time = clock_time ? CLOCK : ELAPSED;
+    this.onAxis = times_s.map(this.time.toAxis);
     this.last = times_s.length - 1;
-    this.wholeRange = [this.minutes[0], Math.max(this.minutes[this.last], this.minutes[0] + 0.25)];
-    this.range = this.wholeRange;
-    this.frame = frame;
+    this.wholeRange_s = [times_s[0], Math.max(times_s[this.last], times_s[0] + 15)];
+    this.range_s = this.wholeRange_s;
+    this.untouched = earlier?.untouched ?? true;
+    this.frame = this.untouched ? frame : this.frameAt(earlier.times_s[earlier.frame]);
     this.frameListeners = [];
     this.zoomListeners = [];
-    this.untouched = true;
     this.animation = null;
+    this.pendingClick = null;
     this.slider = byId("slider");
     this.slider.max = this.last;
-    this.slider.addEventListener("input", () => this.goTo(Number(this.slider.value)));
-    byId("play").addEventListener("click", () => (this.animation === null ? this.play() : this.pause()));
+    // Assigned and not added, so that they replace those of the earlier player.
+    this.slider.oninput = () => this.goTo(Number(this.slider.value));
+    byId("play").onclick = () => (this.animation === null ? this.play() : this.pause());
   }
 
   onFrame(listener) { this.frameListeners.push(listener); }
@@ -27,8 +32,7 @@ class Player {
   show(frame) {
     this.frame = frame;
     this.slider.value = frame;
-    const seconds = Math.round(this.times_s[frame]);
-    const text = `${Math.floor(seconds / 60)} min ${String(seconds % 60).padStart(2, "0")} s`;
+    const text = this.time.text(this.times_s[frame]);
     byId("clock").textContent = text;
     this.slider.setAttribute("aria-valuetext", text);
     for (const listener of this.frameListeners) listener(frame);
@@ -39,14 +43,27 @@ class Player {
     this.show(frame);
   }
 
-  goToMinute(minute) {
-    const distances = this.minutes.map((time) => Math.abs(time - minute));
-    this.goTo(distances.indexOf(Math.min(...distances)));
+  frameAt(time_s) {
+    const distances = this.times_s.map((time) => Math.abs(time - time_s));
+    return distances.indexOf(Math.min(...distances));
   }
 
-  /** Show these minutes on every time axis, or the whole run for null. */
-  zoom(range) {
-    this.range = range ?? this.wholeRange;
+  /** Go to a time that was clicked in a chart, unless the click turns out to be half of a double click. */
+  click(time_s) {
+    clearTimeout(this.pendingClick);
+    this.pendingClick = setTimeout(() => this.goTo(this.frameAt(time_s)), DOUBLE_CLICK_MS);
+  }
+
+  /** Zoom out. After a slow double click the clock has moved already, and returns to `frameBefore`. */
+  doubleClick(frameBefore) {
+    clearTimeout(this.pendingClick);
+    if (this.animation === null) this.show(frameBefore);
+    this.zoom(this.wholeRange_s);
+  }
+
+  /** Show these seconds on every time axis. */
+  zoom(range_s) {
+    this.range_s = range_s;
     for (const listener of this.zoomListeners) listener();
   }
 
@@ -61,13 +78,19 @@ class Player {
       else this.animation = requestAnimationFrame(tick);
     };
     byId("play").textContent = "Pause";
+    this.untouched = false;
     tick();
   }
 
   pause() {
-    cancelAnimationFrame(this.animation);
-    this.animation = null;
+    this.stop();
     this.untouched = false;
+  }
+
+  stop() {
+    cancelAnimationFrame(this.animation);
+    clearTimeout(this.pendingClick);
+    this.animation = null;
     byId("play").textContent = "Play";
   }
 }

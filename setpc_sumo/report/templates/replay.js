@@ -5,14 +5,11 @@
 function replaySide(replay, player, side, choose) {
   const figure = add(byId("strips"), "figure", "strip"), header = add(figure, "header");
   const swatch = add(header, "span", "swatch");
+  const name = add(header, replay.runs.length > 2 ? "select" : "span");
   if (replay.runs.length > 2) {
-    const select = add(header, "select");
-    select.setAttribute("aria-label", `Controller on the ${side ? "right" : "left"}`);
-    replay.runs.forEach((run) => add(select, "option", "", run.name));
-    select.selectedIndex = replay.first_shown[side];
-    select.addEventListener("change", () => choose(side, select.selectedIndex));
-  } else {
-    header.append(replay.runs[replay.first_shown[side]].name);
+    name.setAttribute("aria-label", `Controller on the ${side ? "right" : "left"}`);
+    replay.runs.forEach((run) => add(name, "option", "", run.name));
+    name.addEventListener("change", () => choose(side, name.selectedIndex));
   }
   const list = add(figure, "dl", "readings");
   const [jam, waiting, spent] = [`Jam (< ${replay.jam_speed_kmh} km/h)`, "In ramp queues", "Time spent so far"].map((title) => {
@@ -29,6 +26,8 @@ function replaySide(replay, player, side, choose) {
     spent.textContent = `${number(run.time_spent_veh_h[frame])} veh·h`;
   });
   return (runs) => {
+    if (replay.runs.length > 2) name.selectedIndex = replay.runs.indexOf(runs[side]);
+    else name.textContent = runs[side].name;
     swatch.style.background = runs[side].colour;
     strip.draw(runs[side]);
   };
@@ -61,9 +60,9 @@ function spaceTimeChart(replay, player, side) {
     chart.caption.textContent = `${run.name}: speed along the road`;
     const heatmap = {
       type: "heatmap", z: run.speed_kmh, customdata: run.density_veh_km, y: run.borders_km,
-      x: [player.minutes[0] - replay.frame_s / 60, ...player.minutes],
+      x: [player.time.toAxis(player.times_s[0] - replay.frame_s), ...player.onAxis],
       colorscale: replay.speed_colours, zmin: 0, zmax: replay.top_speed_kmh, showscale: false, hoverongaps: false,
-      hovertemplate: "%{x:.1f} min, %{y:.1f} km<br><b>%{z} km/h</b><br>%{customdata} veh/km<extra></extra>",
+      hovertemplate: `${player.time.hover}, %{y:.1f} km<br><b>%{z} km/h</b><br>%{customdata} veh/km<extra></extra>`,
     };
     chart.draw([heatmap], {
       hovermode: "closest",
@@ -133,7 +132,7 @@ function drawStateSets(replay, player) {
   const charts = replay.state_sets.map((cell) => new TimeChart(player, grid, `${cell.title}: ${number(100 * cell.inside, 1)}% inside`, 160));
   replay.state_sets.forEach((cell, n) => {
     const misses = {
-      x: player.minutes.filter((_, frame) => cell.missed[frame]), y: cell.true_veh.filter((_, frame) => cell.missed[frame]),
+      x: player.onAxis.filter((_, frame) => cell.missed[frame]), y: cell.true_veh.filter((_, frame) => cell.missed[frame]),
       mode: "markers", marker: { color: RED, size: 5 }, hoverinfo: "skip",
     };
     const truth = charts[n].line("True count", cell.true_veh, INK, "veh", 1, { width: 1 });

@@ -22,13 +22,15 @@ function speedColour(speed, replay) {
   return `rgb(${[1, 3, 5].map((n) => Math.round(channel(from, n) * (1 - weight) + channel(to, n) * weight))})`;
 }
 
-const shortened = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
-
 class Strip {
   constructor(parent, replay, player) {
-    Object.assign(this, { replay, player });
+    Object.assign(this, { replay, player, figure: parent, listening: new AbortController() });
     this.svg = addShape(parent, "svg", { role: "img", "aria-label": "The corridor, with its speeds and ramp queues" });
-    this.svg.addEventListener("pointerleave", () => this.hover(null));
+    // A finger leaves as soon as it lifts. Its tooltip stays until the next touch elsewhere, or until the page moves.
+    this.svg.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.hover(null));
+    for (const type of ["pointerdown", "scroll"]) {
+      addEventListener(type, () => this.pointer && this.hover(null), { capture: true, signal: this.listening.signal });
+    }
     this.svg.addEventListener("pointermove", (event) => this.hover(event));
     this.svg.addEventListener("pointerdown", (event) => this.hover(event));
     player.onFrame(() => this.update());
@@ -37,6 +39,12 @@ class Strip {
 
   fit() {
     if (this.run && this.width !== this.svg.parentNode.clientWidth) this.draw(this.run);
+  }
+
+  dispose() {
+    this.hover(null);
+    this.listening.abort();
+    Chart.all.delete(this);
   }
 
   draw(run) {
@@ -141,6 +149,7 @@ class Strip {
     if (!describe) return;
     tooltip.textContent = describe(this.player.frame);
     tooltip.style.left = `${Math.max(Math.min(event.clientX + 12, innerWidth - tooltip.offsetWidth - 20), 0)}px`;
-    tooltip.style.top = `${event.clientY + 16}px`;
+    const above = event.pointerType !== "mouse"; // a finger would cover what lies below it
+    tooltip.style.top = `${above ? Math.max(event.clientY - tooltip.offsetHeight - 24, 0) : event.clientY + 16}px`;
   }
 }

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from setpc_sumo.report.harm import with_harm_decided
 from setpc_sumo.stored import statistics
 from setpc_sumo.stored.comparison import FORMAT, Row, analyse, of_case, summaries_of
 from setpc_sumo.stored.run import read_json
@@ -54,6 +55,7 @@ def make_record(
         "runs": runs,
     }
     record |= analyse(record)
+    record["warnings"] = with_harm_decided(record)
     return record, [store / run["key"] for run in shown]
 
 

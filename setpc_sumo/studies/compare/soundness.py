@@ -30,7 +30,8 @@ _INCIDENTS = {
         "Check that each vehicle type's tau is no shorter than SUMO's step, or shorten the step.",
     ),
 }
-_TOTALLED = re.compile("teleport|discarded|colli|fallback|treated as unmeasured")  # in a run's own warnings
+# What the comparison sums up or decides itself, in a run's own warnings.
+_TOTALLED = re.compile("teleport|discarded|colli|fallback|treated as unmeasured|cost more than it saved")
 
 Runs = Sequence[Mapping[str, Any]]
 
