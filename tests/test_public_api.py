@@ -42,7 +42,7 @@ FLAGS = {
     "calibrate": "--out --json --coverage --seeds --jobs --end --set --from --to --scenario --map "
     "--start-postmile --station --column --flow-unit --speed-unit --density-unit --occupancy-unit "
     "--time-unit --lanes --interval --vehicle-length --decimal --min-observed --separate-lanes",
-    "reproduce": "--quick --jobs --out --json",
+    "reproduce": "--quick --seeds --jobs --out --json",
     "report": "--out --json",
 }
 CONTROLLERS = "setpc setpc-dual-mode none fixed alinea pi-alinea hero mpc-luenberger mpc-mhe mpc-joint-mhe"

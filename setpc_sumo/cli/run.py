@@ -57,6 +57,7 @@ def run(
     from setpc_sumo.scenario.layouts import with_layout
     from setpc_sumo.simulation import run as runner
     from setpc_sumo.simulation.scenarios import expand_keys, load_scenario
+    from setpc_sumo.theory.guarantees import check_before_run
 
     find_factory(controller)
     parts = [common.short_name(scenario), *([] if layout == "all" else [layout]), controller, str(seed)]
@@ -66,9 +67,12 @@ def run(
         loaded = load_scenario(
             scenario, overrides, from_edge=from_edge, to_edge=to_edge, workspace=out / "scenario"
         )
+        loaded = with_layout(loaded, layout)
+        for warning in (early := check_before_run(loaded, controller)):
+            common.warn(warning)
         with common.progress_bar(f"{loaded.spec.name}, {controller}") as progress:
             result = runner.run(
-                *(with_layout(loaded, layout), controller),
+                *(loaded, controller),
                 seed=seed,
                 out=out,
                 backend=backend,
@@ -78,7 +82,8 @@ def run(
                 report=figures,
             )
     for warning in result.summary["warnings"]:
-        common.warn(warning)
+        if warning not in early:
+            common.warn(warning)
     if as_json:
         common.print_json(result.summary)
     else:

@@ -27,7 +27,7 @@ class RunResult(StoredRun):
     """
 
     def plot(self, folder: str | Path) -> list[Path]:
-        """Write the run's figures into `folder`, and return their paths.
+        """Write the run's figures into `folder` as PNG and PDF, and return the PNG files' paths.
 
         Raises InputError if a file of yours there has a figure's name.
         """

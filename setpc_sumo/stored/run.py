@@ -17,7 +17,6 @@ from setpc_sumo.errors import InputError, suggest
 from setpc_sumo.folders.contents import RUN
 from setpc_sumo.folders.ownership import Ownership
 from setpc_sumo.folders.writing import all_or_none, claim, free_place, writing
-from setpc_sumo.folders.writing import check_folder as check_folder
 from setpc_sumo.scenario.files import MAX_FILE_BYTES, decode, read_text
 
 FORMAT = 1
@@ -133,10 +132,11 @@ def write_csv(path: Path, table: pd.DataFrame, format_number: int = FORMAT) -> N
                 codes
             ]
         elif not pd.api.types.is_numeric_dtype(table[column]):
-            texts = {
-                text: _NEEDS_GUARD.sub("'", text) for text in table[column].unique() if isinstance(text, str)
-            }
-            guarded[column] = table[column].replace({old: new for old, new in texts.items() if old != new})
+            cells = table[column]
+            if pd.api.types.infer_dtype(cells) != "string":  # a varied key's value may be a list
+                cells = cells.map(lambda cell: json.dumps(cell) if isinstance(cell, list | dict) else cell)
+            texts = {text: _NEEDS_GUARD.sub("'", text) for text in cells.unique() if isinstance(text, str)}
+            guarded[column] = cells.replace({old: new for old, new in texts.items() if old != new})
     with _whole_file(path) as part:
         guarded.to_csv(part, index=False, lineterminator="\n")
 

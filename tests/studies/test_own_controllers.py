@@ -89,11 +89,10 @@ def test_each_case_has_its_values_and_a_run_to_replay(study):
     assert len({run["key"] for run in result.record["runs"]}) == 2 * 6  # what a key cannot affect runs once
 
 
-def test_a_result_without_a_folder_is_saved_later(study, tmp_path):
-    saved = load_comparison(study[1].save(tmp_path))
-    assert saved.record == json.loads(json.dumps(study[1].record))
-    assert "first &lt;1&gt;" in (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert len(pd.read_csv(tmp_path / "runs.csv")) == 20
+def test_the_printed_table_marks_a_controller_that_mostly_fell_back(study):
+    headings = [line for line in str(study[1]).splitlines() if "first <1>  " in line]
+    assert len(headings) == 2 and all(line.count("fallbacks") == 1 for line in headings)
+    assert all("broken [100% fallbacks]" in line for line in headings)
 
 
 def test_the_command_takes_modules_labels_and_other_sumo_files(tmp_path, monkeypatch, capfd):
@@ -119,14 +118,19 @@ def test_the_command_takes_modules_labels_and_other_sumo_files(tmp_path, monkeyp
     assert {row["controller"] for row in record["differences"]} == {"fast"}
 
 
-def test_a_function_among_the_settings_reaches_the_worker_and_the_runs_key(short, monkeypatch):
+def test_functions_among_the_settings_reach_the_workers_and_the_result_is_saved_later(
+    short, tmp_path, monkeypatch
+):
     monkeypatch.setattr(registry, "_registered", {"scheduled": own_classes()[1]})
     both = [controller("scheduled", schedule=lambda time_s, rate=rate: rate) for rate in (300, 400)]
     result = compare(short, both, seeds=[1], jobs=1)
-    assert [set(run.to_pandas("ramps")["rate_veh_h"]) for run in result.shown_runs().values()] == [
+    saved = load_comparison(result.save(tmp_path))
+    assert [set(run.to_pandas("ramps")["rate_veh_h"]) for run in saved.shown_runs().values()] == [
         {300},
         {400},
     ]
+    assert saved.record == json.loads(json.dumps(result.record))
+    assert "scheduled (schedule=&lt;lambda&gt;) 2" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_faulty_controller_stops_the_comparison_before_any_run(short, tmp_path):

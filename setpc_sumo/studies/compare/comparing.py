@@ -13,7 +13,7 @@ from setpc_sumo.controllers import registry
 from setpc_sumo.errors import InputError, Interrupted, RunError
 from setpc_sumo.folders.contents import COMPARISON, REPORT_NAMES
 from setpc_sumo.folders.writing import check_folder, claim
-from setpc_sumo.report.names import case_name
+from setpc_sumo.report.names import case_name, controller_name
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.simulation.own_controllers import AnyController
 from setpc_sumo.simulation.results import write_report
@@ -23,6 +23,7 @@ from setpc_sumo.studies.compare.entrants import label_controllers
 from setpc_sumo.studies.compare.plan import Plan, plan_comparison
 from setpc_sumo.studies.compare.record import make_record
 from setpc_sumo.studies.compare.result import ComparisonResult
+from setpc_sumo.theory.guarantees import check_before_run
 
 _log = logging.getLogger(__name__)
 
@@ -118,10 +119,8 @@ def carry_out(
     store = Path(store or out / "runs").absolute()
     with claim(out, COMPARISON.with_names(REPORT_NAMES if report else ())):
         check_folder(store, "--store")
-        if not scheduler:  # a solver without a licence is found now, and not after the others' runs
-            for label, each in plan.cases[0].controllers.items():
-                if isinstance(each, registry.ConfiguredController) and each.name in registry.BUILT_IN:
-                    registry.make_controller(each.name, plan.cases[0].scenario.freeway, plan.settings[label])
+        if not scheduler:
+            _check_built_in_controllers(plan)
         scenarios = [case.scenario for case in plan.cases]
         with many.run_queue(scenarios[0], store, jobs, scheduler, variants=scenarios[1:]) as queue:
             _check_own_controllers(plan, queue)
@@ -129,6 +128,16 @@ def carry_out(
         record, shown = make_record(plan, runs, store, not finished, command)
         folder = save_comparison(record, shown, out, write_report if report else None)
     return ComparisonResult(record, folder, shown)
+
+
+def _check_built_in_controllers(plan: Plan) -> None:
+    """Find a solver without a licence or a hopeless plan now, and not after the other controllers' runs."""
+    scenario = plan.cases[0].scenario
+    for label, each in plan.cases[0].controllers.items():
+        if isinstance(each, registry.ConfiguredController) and each.name in registry.BUILT_IN:
+            registry.make_controller(each.name, scenario.freeway, plan.settings[label])
+            for warning in check_before_run(scenario, each.name, each.settings):
+                _log.warning("%s: %s", controller_name(label), warning)
 
 
 def _check_own_controllers(plan: Plan, queue: many.RunQueue) -> None:
