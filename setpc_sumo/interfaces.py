@@ -6,7 +6,41 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from setpc_sumo.model.box import Array, Box
+from setpc_sumo.model.box import Array, Box, Mask
+
+_LEFT_OUT = np.empty(0)  # becomes all NaN
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """What the detectors show when read together, in vehicles and steps. Flows are those of the last step."""
+
+    count: Array  # the best estimate for each cell
+    count_set: Box
+    entrance_flow: float
+    outflow: Array  # from each cell, by the mainline and its exits
+    is_watched: Mask  # cells whose outflow is counted, so that `outflow` is more than a guess
+    exit_flow: Array  # for each cell; NaN where vehicles leave uncounted
+    ramp_count: Array
+    ramp_count_doubt: Array  # how far that may be off
+    ramp_passed: Array
+    ramp_entries: Array  # row k: the vehicles that entered each ramp in the last k steps
+    ramp_storage: Array  # lower than stated where a ramp has been seen to fill sooner
+
+    @property
+    def ramp_arrived(self) -> Array:
+        return self.ramp_entries[1]
+
+    def entered_by(self, steps: Array, demand: Array) -> Array:
+        """Return the vehicles that enter each ramp (column) from now until `steps`, at `demand` a step.
+
+        For a time in the past it is negative, and was counted.
+        """
+        entries, ramps = self.ramp_entries, np.arange(len(demand))
+        ago = np.minimum(np.maximum(-steps, 0.0), len(entries) - 1.001)
+        row = ago.astype(int)
+        past = entries[row, ramps] + (ago - row) * (entries[row + 1, ramps] - entries[row, ramps])
+        return np.maximum(steps, 0.0) * demand - past
 
 
 @dataclass(frozen=True)
@@ -24,12 +58,20 @@ class Observation:
         station_occupancy: The share of the step for which those loops were covered, from 0 to 1, as a
             mean over the lanes.
         station_speed_kmh: The harmonic mean speed over those loops in km/h. NaN when nothing passed.
-        ramp_count_veh: Vehicles on each on-ramp before its meter, moving or not.
-        ramp_arrived_veh: Vehicles that entered each on-ramp.
+        ramp_count_veh: Vehicles on each on-ramp before its meter, moving or not, from its lane-area
+            detectors.
+        ramp_arrived_veh: Vehicles that entered each on-ramp, by those detectors or else its entrance loops.
         ramp_passed_veh: Vehicles that passed each on-ramp's meter.
         exit_passed_veh: Vehicles that left by each off-ramp.
         ramp_entrance_occupancy: The occupancy, from 0 to 1, of the most covered of each on-ramp's
-            `entrance_loops`. It is high when the queue fills the ramp. All NaN if left out.
+            `entrance_loops`. It is high when the queue fills the ramp.
+        ramp_entered_veh: Vehicles that crossed each on-ramp's `entrance_loops`.
+        ramp_passage_occupancy: The occupancy of each on-ramp's `passage_loops`. It is high when the
+            mainline's queue reaches back to the meter.
+        cell_estimate_veh: The best estimate of the vehicles in each cell, from whatever detectors work.
+            It is never NaN in a run, and the built-in controllers read the same.
+        ramp_estimate_veh: The same for the vehicles on each on-ramp before its meter.
+        traffic: All else that is estimated, for the built-in controllers. It may change between releases.
 
     Example:
         >>> import setpc_sumo
@@ -52,18 +94,26 @@ class Observation:
     ramp_arrived_veh: Array
     ramp_passed_veh: Array
     exit_passed_veh: Array
-    ramp_entrance_occupancy: Array = field(default_factory=lambda: np.empty(0))
+    ramp_entrance_occupancy: Array = field(default_factory=lambda: _LEFT_OUT)
+    ramp_entered_veh: Array = field(default_factory=lambda: _LEFT_OUT)
+    ramp_passage_occupancy: Array = field(default_factory=lambda: _LEFT_OUT)
+    cell_estimate_veh: Array = field(default_factory=lambda: _LEFT_OUT)
+    ramp_estimate_veh: Array = field(default_factory=lambda: _LEFT_OUT)
+    traffic: Traffic | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if not len(self.ramp_entrance_occupancy):
-            object.__setattr__(self, "ramp_entrance_occupancy", np.full(len(self.ramp_count_veh), np.nan))
+        for name, value in vars(self).items():
+            if value is _LEFT_OUT:
+                like = self.cell_count_veh if name.startswith("cell") else self.ramp_count_veh
+                object.__setattr__(self, name, np.full(len(like), np.nan))
 
 
-# The readings that fail together when one cell's, station's or ramp's detectors do.
+# The readings that fail together when the detectors of one site do. A ramp has two: its queue's, and its meter's.
 DETECTOR_FIELDS = {
     "cell": ("cell_count_veh",),
     "station": ("station_passed_veh", "station_occupancy", "station_speed_kmh"),
-    "ramp": ("ramp_count_veh", "ramp_arrived_veh"),
+    "ramp": ("ramp_count_veh", "ramp_arrived_veh", "ramp_entered_veh", "ramp_entrance_occupancy"),
+    "passage": ("ramp_passed_veh", "ramp_passage_occupancy"),
 }
 
 
@@ -144,8 +194,11 @@ class Plant(Protocol):
     def observe(self) -> tuple[Observation, Truth]:
         """Return the readings and the real state. Call it once for each model step."""
 
-    def advance(self, rate_veh_h: Array) -> bool:
-        """Apply the rates for one model step. False means the run ended first."""
+    def advance(self, rate_veh_h: Array, passage_gain: Array | None = None) -> bool:
+        """Apply the rates for one model step. False means the run ended first.
+
+        `passage_gain` is what each meter's loop counts for one vehicle, or NaN if it is known to have failed.
+        """
 
     def totals(self) -> Mapping[str, Any]:
         """Return the summary keys that only the plant can know, and its `warnings` if it has any."""

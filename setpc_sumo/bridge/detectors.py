@@ -1,7 +1,6 @@
 """SUMO's loops and lane-area detectors, gathered into an Observation."""
 
 from collections.abc import Callable, Sequence
-from itertools import chain
 
 import numpy as np
 from traci.constants import LAST_STEP_VEHICLE_DATA
@@ -26,14 +25,15 @@ class LoopGroup:
         self.loops = loops
         self.just_passed: list[str] = []  # the vehicles that reached the loops in the last simulation step
         self._over: list[str] = []
-        self._passed, self._length_m, self._covered_s = 0, 0.0, 0.0
+        self._passed, self._length_m = 0, 0.0
+        self._covered_s = dict.fromkeys(loops, 0.0)
 
     def poll(self, vehicle_data: VehicleData, start_s: float, now_s: float) -> None:
         over: list[str] = []
         passed, before = [], self._over
         for loop in self.loops:
             for vehicle, length_m, entry_s, leave_s, _ in vehicle_data(loop):
-                self._covered_s += (now_s if leave_s < 0 else leave_s) - (
+                self._covered_s[loop] += (now_s if leave_s < 0 else leave_s) - (
                     entry_s if entry_s > start_s else start_s
                 )
                 # A vehicle that changes lanes above the loops trips two of them, and counts once.
@@ -44,14 +44,14 @@ class LoopGroup:
                 over.append(vehicle)
         self._over, self.just_passed = over, passed
 
-    def take(self, duration_s: float) -> tuple[float, float, float]:
-        """Return the vehicles, occupancy and speed in km/h since the last call."""
+    def take(self, duration_s: float) -> tuple[float, float, float, float]:
+        """Return the vehicles, mean occupancy, speed in km/h and greatest occupancy since the last call."""
         if not self.loops:
-            return np.nan, np.nan, np.nan
-        speed = 3.6 * self._length_m / self._covered_s if self._passed and self._covered_s > 0 else np.nan
-        reading = self._passed, min(self._covered_s / duration_s / len(self.loops), 1.0), speed
-        self._passed, self._length_m, self._covered_s = 0, 0.0, 0.0
-        return reading
+            return np.nan, np.nan, np.nan, np.nan
+        passed, covered_s, longest_s = self._passed, sum(self._covered_s.values()), max(self._covered_s.values())
+        speed = 3.6 * self._length_m / covered_s if passed and covered_s > 0 else np.nan
+        self._passed, self._length_m, self._covered_s = 0, 0.0, dict.fromkeys(self.loops, 0.0)
+        return passed, min(covered_s / duration_s / len(self.loops), 1.0), speed, min(longest_s / duration_s, 1.0)
 
 
 class Detectors:
@@ -62,12 +62,12 @@ class Detectors:
         self.stations = [LoopGroup(station.loops) for station in spec.active_stations]
         self.passages = [LoopGroup(ramp.passage_loops) for ramp in spec.on_ramps]
         self._exits = [LoopGroup(ramp.loops) for ramp in spec.off_ramps]
-        self._entrances = [[LoopGroup([loop]) for loop in ramp.entrance_loops] for ramp in spec.on_ramps]
-        self._groups = [*self.stations, *self.passages, *self._exits, *chain(*self._entrances)]
+        self._entrances = [LoopGroup(ramp.entrance_loops) for ramp in spec.on_ramps]
+        self._groups = [*self.stations, *self.passages, *self._exits, *self._entrances]
         self._vehicle_data = _vehicle_data(connection)
-        unmeasured = spec.sensing.unmeasured_cells
+        unmeasured = {*spec.sensing.unmeasured_cells, *spec.sensing.unmeasured_ramps}
         self._cell_areas = [[] if cell.id in unmeasured else cell.area_detectors for cell in spec.cells]
-        self._ramp_areas = [ramp.area_detectors for ramp in spec.on_ramps]
+        self._ramp_areas = [[] if ramp.id in unmeasured else ramp.area_detectors for ramp in spec.on_ramps]
         self._accounted = self._counts(self._ramp_areas)  # vehicles on each ramp whose arrival was reported
 
     def poll(self, start_s: float, now_s: float) -> None:
@@ -75,9 +75,9 @@ class Detectors:
             group.poll(self._vehicle_data, start_s, now_s)
 
     def observe(self, time_s: float) -> Observation:
-        station, passage, exits = (
-            np.array([group.take(self._spec.step_s) for group in groups], dtype=float).reshape(-1, 3).T
-            for groups in (self.stations, self.passages, self._exits)
+        station, passage, exits, entrance = (
+            np.array([group.take(self._spec.step_s) for group in groups], dtype=float).reshape(-1, 4).T
+            for groups in (self.stations, self.passages, self._exits, self._entrances)
         )
         ramp_count = self._counts(self._ramp_areas)
         # A vehicle astride the stop line is seen twice for a moment; never report that as a negative arrival.
@@ -90,15 +90,12 @@ class Detectors:
             station_occupancy=station[1],
             station_speed_kmh=station[2],
             ramp_count_veh=ramp_count,
-            ramp_arrived_veh=np.where(np.isnan(ramp_count), passage[0], arrived),
+            ramp_arrived_veh=np.where(np.isnan(ramp_count), entrance[0], arrived),
             ramp_passed_veh=passage[0],
             exit_passed_veh=exits[0],
-            ramp_entrance_occupancy=np.array(
-                [
-                    max((loop.take(self._spec.step_s)[1] for loop in loops), default=np.nan)
-                    for loops in self._entrances
-                ]
-            ),
+            ramp_entrance_occupancy=entrance[3],
+            ramp_entered_veh=entrance[0],
+            ramp_passage_occupancy=passage[3],
         )
 
     def _counts(self, areas: Sequence[Sequence[str]]) -> Array:

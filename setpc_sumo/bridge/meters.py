@@ -1,5 +1,7 @@
 """Turning a metering rate into green, yellow and red."""
 
+import math
+
 from setpc_sumo.scenario.schema import OnRamp
 
 # One car for each green. Shorter greens fall short of the rate, and without yellow cars brake hard.
@@ -13,12 +15,14 @@ class Meter:
     """Releases vehicles at the commanded rate.
 
     A credit, in vehicles, grows at that rate, and each vehicle over the passage loops takes one from it. The
-    meter turns green when there is credit for a vehicle in each lane.
+    meter turns green when there is credit for a vehicle in each lane. A loop that miscounts makes the meter
+    as far off, and without a working loop each green is taken to pass one vehicle a lane.
     """
 
     def __init__(self, ramp: OnRamp) -> None:
         self.ramp = ramp
         self.rate_veh_h = float("inf")
+        self.passage_gain = 1.0  # what its loop counts for each vehicle; NaN once that is known to have failed
         self.colour = "G"
         # Every other short green, with its yellow, belongs to the lanes that give way to another lane.
         self.minor_lanes_turn = False
@@ -34,7 +38,10 @@ class Meter:
             self._credit = lanes
         else:
             # Unused credit must not pile up into a platoon, nor debt into a long red.
-            credit = self._credit + self.rate_veh_h * step_length_s / 3600 - passed
+            counted = self.passage_gain * passed
+            if math.isnan(counted):
+                counted = (self.colour == "G") * lanes * step_length_s / GREEN_S
+            credit = self._credit + self.rate_veh_h * step_length_s / 3600 - counted
             self._credit = min(max(credit, -3.0 * lanes), 3.0 * lanes)
         self._age_s += step_length_s
         age_s = self._age_s + EPSILON_S

@@ -79,9 +79,10 @@ class SumoPlant:
             self._profile.add(now_s, self._mainline.census(read_traffic(self._connection)))
         return due
 
-    def command(self, rate_veh_h: Array) -> None:
+    def command(self, rate_veh_h: Array, passage_gain: Array | None = None) -> None:
         for r, meter in self._meters.items():
             meter.rate_veh_h = float(rate_veh_h[r])
+            meter.passage_gain = 1.0 if passage_gain is None else float(passage_gain[r])
 
     def actuate(self) -> None:
         """Set the signals for the coming simulation step."""
@@ -95,8 +96,8 @@ class SumoPlant:
         for signal in self._signals:
             signal.release()
 
-    def advance(self, rate_veh_h: Array) -> bool:
-        self.command(rate_veh_h)
+    def advance(self, rate_veh_h: Array, passage_gain: Array | None = None) -> bool:
+        self.command(rate_veh_h, passage_gain)
         while not self._finished():
             self.actuate()
             self._connection.simulationStep()
@@ -139,6 +140,7 @@ class SumoPlant:
         if not (totals["total_time_spent_veh_h"] or totals["vehicles_arrived"]):
             warnings.append(
                 "No vehicle entered the road. Check the demand's times against the run's, and give --end if "
-                "calibrators make all the demand. To make demand, see 'No demand yet' in docs/your-network.md."
+                "calibrators make all the demand. To make demand, see 'No demand yet' in "
+                "docs/your-network.md."
             )
         return totals | {"ramp_waits": self._queues.waits(self.time_s), "warnings": warnings}

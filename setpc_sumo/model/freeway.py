@@ -23,6 +23,7 @@ class Ramps:
     min_rate: Array
     max_rate: Array  # at or above it, the meter rests in green
     storage: Array  # vehicles; infinite where unlimited
+    max_wait_steps: Array  # infinite where unlimited
     travel_steps: Array  # free-flow time from the ramp's start to its meter
     merge_position_m: Array
     setpoint_count: Array  # calibrated ALINEA set-point on the fed cell's count
@@ -50,6 +51,7 @@ class ErrorBounds:
     occupancy_share: Array  # ...plus this share of the inferred count
     loop_share: float  # share of the vehicles that a loop counts, in any one step
     loop_bias: float  # the part of that share which may be the same in every step
+    speed_share: float  # of a station's speed
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ class ExtendedPlanner(Lp, Planner):
         return compiled
 
     def _add_users_terms(self, model: pyo.ConcreteModel) -> None:
-        """Add the users' variables, in their units. A step's queue or count is that at its end."""
+        """Add the users' variables, in their units. Queues and counts are at a step's end."""
         freeway, ramps, given, require = self._freeway, self._freeway.ramps, model.data, model.rules.add
         metered = {ramps.ids[n]: n for n in np.flatnonzero(ramps.metered)}
         model.rate_veh_h, model.queue_veh = (pyo.Var(model.steps, list(metered)) for _ in range(2))

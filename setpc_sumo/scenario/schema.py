@@ -18,6 +18,7 @@ Positive = Annotated[float, Field(gt=0, le=1e9)]
 NonNegative = Annotated[float, Field(ge=0, le=1e9)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Ratio = Annotated[float, Field(gt=0, le=1)]
+Wait = Annotated[float, Field(ge=10, le=3600)]
 Id = Annotated[str, Field(min_length=1)]
 
 
@@ -92,6 +93,7 @@ class OnRamp(Table):
     min_rate_veh_h: NonNegative | None = None  # 240 a lane if left out
     max_rate_veh_h: Positive | None = None  # 1800 a lane if left out
     max_red_s: Positive = 60.0
+    max_wait_s: Wait | None = None  # the scenario's, if left out
 
     @property
     def applied_min_rate_veh_h(self) -> float:
@@ -122,16 +124,26 @@ class Outage(Table):
     begin_s: NonNegative = 0.0
     end_s: Positive = 1e9
     kind: Literal["missing", "dead", "stuck", "spike"] = "missing"
+    # For an on-ramp: the lane-area detectors and entrance loops that watch its queue, or its passage loops.
+    part: Literal["queue", "passage", "both"] = "queue"
+
+    @model_validator(mode="after")
+    def _ends_after_it_begins(self) -> Self:
+        if self.end_s <= self.begin_s:
+            raise ValueError("end_s is not after begin_s, so this outage would never happen. Raise end_s.")
+        return self
 
 
 class Sensing(Table):
     unmeasured_cells: list[Id] = []  # their lane-area detectors are ignored
+    unmeasured_ramps: list[Id] = []  # the same for on-ramps
     removed_stations: list[Id] = []
     area_noise_veh: NonNegative = 0.0  # uniform within plus or minus this
     loop_noise: Share = 0.0  # the same, as a share of a loop's count and occupancy
     loop_bias: Annotated[float, Field(ge=0, lt=1)] = (
         0.0  # each site's own fixed miscount is within this share
     )
+    speed_error: Annotated[float, Field(ge=0, le=0.5)] = 0.0  # a station's fixed error, and its noise too
     outages: list[Outage] = []
 
 
@@ -145,6 +157,7 @@ class ScenarioSpec(Table):
     demand_scale: Annotated[float, Field(gt=0, le=100)] = 1.0
     starts_empty: bool = True  # false: the first state set runs from empty to jammed
     allow_spillback: bool = False  # true: controllers may queue beyond every ramp's storage
+    max_wait_s: Wait | None = None  # the longest that a meter may hold a driver
     emissions: bool = False  # true: score fuel and CO2 too, which slows the run
     sumo: Sumo | None = None
     ctm: Ctm | None = None
@@ -159,6 +172,12 @@ class ScenarioSpec(Table):
     def active_stations(self) -> list[Station]:
         kept = (station for station in self.stations if station.id not in self.sensing.removed_stations)
         return sorted(kept, key=lambda station: station.position_m)
+
+    @property
+    def wait_limits_s(self) -> dict[str, float]:
+        """The limit on waiting at each metered ramp that has one."""
+        limits = {ramp.id: ramp.max_wait_s or self.max_wait_s for ramp in self.on_ramps if ramp.metered}
+        return {ramp: limit_s for ramp, limit_s in limits.items() if limit_s}
 
     @model_validator(mode="after")
     def _one_plant(self) -> Self:
@@ -192,6 +211,7 @@ class ScenarioSpec(Table):
             *((f"on_ramps.{ramp.id}.cell", ramp.cell, cells) for ramp in self.on_ramps),
             *((f"off_ramps.{ramp.id}.cell", ramp.cell, cells) for ramp in self.off_ramps),
             *(("sensing.unmeasured_cells", name, cells) for name in self.sensing.unmeasured_cells),
+            *(("sensing.unmeasured_ramps", name, ramps) for name in self.sensing.unmeasured_ramps),
             *(("sensing.removed_stations", name, stations) for name in self.sensing.removed_stations),
             *(("sensing.outages", outage.id, cells + stations + ramps) for outage in self.sensing.outages),
         ]

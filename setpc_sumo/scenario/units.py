@@ -68,6 +68,7 @@ def to_freeway(spec: ScenarioSpec, bounds: Bounds) -> Freeway:
             occupancy_share=np.array([cell.occupancy_error_share for cell in cells]) + miscount,
             loop_share=bounds.loop_error_share + miscount,
             loop_bias=bounds.loop_error_share + _share(sensing.loop_bias),
+            speed_share=_share(sensing.speed_error),
         ),
     )
 
@@ -90,6 +91,7 @@ def _ramps(spec: ScenarioSpec, bounds: Bounds, index: dict[str, int], critical: 
         min_rate=np.array([ramp.applied_min_rate_veh_h for ramp in ramps]) * spec.step_s / 3600,
         max_rate=np.array([ramp.applied_max_rate_veh_h for ramp in ramps]) * spec.step_s / 3600,
         storage=np.array([np.inf if spec.allow_spillback else ramp.storage_veh or np.inf for ramp in ramps]),
+        max_wait_steps=np.array([spec.wait_limits_s.get(ramp.id, np.inf) for ramp in ramps]) / spec.step_s,
         travel_steps=np.array([ramp.travel_time_s for ramp in ramps]) / spec.step_s,
         merge_position_m=np.array(
             [ramp.position_m or spec.cells[i].start_m for ramp, i in zip(ramps, cell, strict=True)]

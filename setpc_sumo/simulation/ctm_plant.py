@@ -36,7 +36,7 @@ class CtmPlant:
         self._cumulative_arrivals = np.tile(self._queue, (steps + 1, 1))
         self._arrived = self._vehicle_steps = self._free_flow_steps = 0.0
 
-    def advance(self, rate_veh_h: Array) -> bool:
+    def advance(self, rate_veh_h: Array, passage_gain: Array | None = None) -> bool:
         """Move one step on. A ramp passes only what the mainline leaves room for (equation 2)."""
         if self._step >= self._steps:
             return False
