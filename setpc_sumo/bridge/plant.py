@@ -9,11 +9,13 @@ import numpy as np
 from setpc_sumo.bridge.audit import EntryAudit
 from setpc_sumo.bridge.backend import Connection
 from setpc_sumo.bridge.detectors import Detectors
+from setpc_sumo.bridge.emissions import Emissions
 from setpc_sumo.bridge.launch import sumo_table
 from setpc_sumo.bridge.meters import Meter
 from setpc_sumo.bridge.queues import RampQueues
 from setpc_sumo.bridge.setup_audit import SetupAudit
 from setpc_sumo.bridge.signals import Signal
+from setpc_sumo.bridge.travel_times import TravelTimes
 from setpc_sumo.bridge.trips import TripLedger
 from setpc_sumo.bridge.truth import PROFILE_EVERY_S, Mainline, SpeedProfile
 from setpc_sumo.bridge.vehicles import read_traffic
@@ -51,6 +53,8 @@ class SumoPlant:
         self._signals = [Signal(connection, name, meters, shared) for name, meters in by_signal.items()]
         self._trips = TripLedger(connection, spec, edges, follows_vehicles=not keeps_arrived)
         self._setup_audit = SetupAudit(connection, spec, self._trips)
+        self._travel_times = TravelTimes(connection, edges, self._trips)
+        self._emissions = Emissions(connection) if spec.emissions else None
         self._mainline = Mainline(connection, spec, edges)
         self._profile = SpeedProfile(self._mainline, self.time_s)
         self._queues = RampQueues(connection, spec, self._trips)
@@ -63,6 +67,9 @@ class SumoPlant:
         detectors, audit = self._detectors, self._audit
         detectors.poll(start_s, now_s)
         departed = self._trips.step(start_s, now_s)
+        self._travel_times.step(start_s, departed)
+        if self._emissions:
+            self._emissions.step(start_s, now_s)
         if self._steps == 1 and not self._spec.starts_empty:
             audit.count(departed)  # they are the starting state
         elif departed:
@@ -134,7 +141,8 @@ class SumoPlant:
         return observation, truth
 
     def totals(self) -> dict[str, Any]:
-        totals = self._trips.totals()
+        totals = self._trips.totals() | self._travel_times.totals()
+        totals |= self._emissions.totals() if self._emissions else {}
         warnings = self._audit.warnings() + [text for signal in self._signals for text in signal.warnings()]
         warnings += self._setup_audit.warnings()
         if not (totals["total_time_spent_veh_h"] or totals["vehicles_arrived"]):

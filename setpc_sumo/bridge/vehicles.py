@@ -32,7 +32,7 @@ def read_traffic(connection: Connection) -> Traffic:
             vehicle.getTimeLoss,
         )
     numbers = constants.VAR_LANEPOSITION, constants.VAR_SPEED, constants.VAR_TIMELOSS
-    states = _read_all(connection, connection.simulation.getTime(), constants.VAR_LANE_ID, *numbers)
+    states = read_all(connection, connection.simulation.getTime(), constants.VAR_LANE_ID, *numbers)
     by_edge = defaultdict(list)
     for name, state in states.items():
         by_edge[state[constants.VAR_LANE_ID].rpartition("_")[0]].append(name)
@@ -45,11 +45,11 @@ def read_time_losses(connection: Connection, now_s: float) -> dict[str, float]:
     if is_libsumo(connection):
         names = connection.vehicle.getIDList()
         return dict(zip(names, map(connection.vehicle.getTimeLoss, names), strict=True))
-    states = _read_all(connection, now_s, constants.VAR_TIMELOSS)
+    states = read_all(connection, now_s, constants.VAR_TIMELOSS)
     return {name: state[constants.VAR_TIMELOSS] for name, state in states.items()}
 
 
-def _read_all(connection: Connection, now_s: float, *variables: int) -> Mapping[str, Mapping[int, Any]]:
+def read_all(connection: Connection, now_s: float, *variables: int) -> Mapping[str, Mapping[int, Any]]:
     """Fetch variables of all vehicles in one round trip, with a subscription that ends as it begins."""
     simulation = connection.simulation
     simulation.subscribeContext(_SUBSCRIPTION, constants.CMD_GET_VEHICLE_VARIABLE, 0, variables, now_s, now_s)

@@ -138,6 +138,8 @@ class Recording:
             "vehicles_arrived": float(steps["arrived_veh"].iloc[-1]),
             "final_vehicles": float(steps["vehicles"].iloc[-1]),
             **dict.fromkeys(("discarded_vehicles", "teleports", "collisions")),
+            **dict.fromkeys(("mainline_trips", "mainline_travel_time_mean_s", "mainline_travel_time_p95_s")),
+            **dict.fromkeys(("fuel_kg", "co2_kg")),
             **totals,
             "ramp_waits": waits,
             "simulated_s": float(steps["time_s"].iloc[-1] - steps["time_s"].iloc[0]),
