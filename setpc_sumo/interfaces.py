@@ -200,5 +200,8 @@ class Plant(Protocol):
         `passage_gain` is what each meter's loop counts for one vehicle, or NaN if it is known to have failed.
         """
 
+    def time_spent_veh_h(self) -> float:
+        """Return the time that all vehicles have spent so far. It is cheap enough for every step."""
+
     def totals(self) -> Mapping[str, Any]:
         """Return the summary keys that only the plant can know, and its `warnings` if it has any."""

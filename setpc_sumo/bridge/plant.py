@@ -140,6 +140,9 @@ class SumoPlant:
             )
         return observation, truth
 
+    def time_spent_veh_h(self) -> float:
+        return self._trips.time_spent_veh_h()
+
     def totals(self) -> dict[str, Any]:
         totals = self._trips.totals() | self._travel_times.totals()
         totals |= self._emissions.totals() if self._emissions else {}

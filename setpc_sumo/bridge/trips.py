@@ -97,22 +97,27 @@ class TripLedger:
         waiting = len(self.waiting) if self._follows else statistic(self._connection, "vehicles.waiting")
         return len(self.running) + waiting
 
+    def time_spent_veh_h(self) -> float:
+        """Return the time spent so far, at far less cost than `totals`."""
+        if not self._follows:
+            self._read_waiting()
+        unfinished = (*self.running.values(), *self.waiting.values(), *self._discarded)
+        return (self._spent_s + sum(self._now_s - trip.scheduled_s for trip in unfinished)) / 3600
+
     def totals(self) -> dict[str, Any]:
         """Return the summary's figures. Unfinished, waiting and discarded trips count up to now."""
         if not self._follows:
             self._read_unfinished(self._now_s)
             self._incidents.update()
-        spent_s, delay_s = self._spent_s, dict(self._delay_s)
+        delay_s = dict(self._delay_s)
         for name, trip in self.running.items():
-            spent_s += self._now_s - trip.scheduled_s
             delay_s[trip.origin] += trip.depart_delay_s + self._loss_s.get(name, 0.0)
         for trip in (*self.waiting.values(), *self._discarded):
-            spent_s += self._now_s - trip.scheduled_s
             delay_s[trip.origin] += self._now_s - trip.scheduled_s
         if not delay_s.get(ELSEWHERE):
             delay_s.pop(ELSEWHERE, None)
         return {
-            "total_time_spent_veh_h": spent_s / 3600,
+            "total_time_spent_veh_h": self.time_spent_veh_h(),
             "delay_veh_h": sum(delay_s.values()) / 3600,
             "delay_by_origin_veh_h": {origin: seconds / 3600 for origin, seconds in delay_s.items()},
             "vehicles_arrived": self.arrived,
@@ -184,11 +189,14 @@ class TripLedger:
             else:
                 self._finish(name, removed_s, before_s.get(name, 0.0))
         self._earlier_loss_s, self._loss_s = before_s, loss_s
-        self.waiting = {
-            name: self.waiting.get(name) or self._trip(name, departed=False)
-            for name in self._simulation.getPendingVehicles()
-        }
+        self._read_waiting()
         for name in sorted(self._undeparted.keys() - known):
             trip = self._undeparted.pop(name)
             if self._now_s - trip.scheduled_s > self._longest_wait_s:
                 self._discarded.append(trip)
+
+    def _read_waiting(self) -> None:
+        self.waiting = {
+            name: self.waiting.get(name) or self._trip(name, departed=False)
+            for name in self._simulation.getPendingVehicles()
+        }

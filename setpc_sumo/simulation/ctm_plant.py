@@ -96,10 +96,13 @@ class CtmPlant:
         )
         return observation, truth
 
+    def time_spent_veh_h(self) -> float:
+        return self._vehicle_steps * self._freeway.step_s / 3600
+
     def totals(self) -> dict[str, Any]:
         hours = self._freeway.step_s / 3600
         return {
-            "total_time_spent_veh_h": self._vehicle_steps * hours,
+            "total_time_spent_veh_h": self.time_spent_veh_h(),
             "delay_veh_h": (self._vehicle_steps - self._free_flow_steps) * hours,
             "vehicles_arrived": float(self._arrived),
             "final_vehicles": self._vehicles(),
