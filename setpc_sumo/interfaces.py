@@ -31,6 +31,10 @@ class Traffic:
     def ramp_arrived(self) -> Array:
         return self.ramp_entries[1]
 
+    def queue(self, travel_steps: Array) -> Array:
+        """Return the vehicles that could pass each meter now: those on the ramp, less those driving up."""
+        return np.maximum(self.ramp_count + self.entered_by(-travel_steps, self.ramp_count), 0.0)
+
     def entered_by(self, steps: Array, demand: Array) -> Array:
         """Return the vehicles that enter each ramp (column) from now until `steps`, at `demand` a step.
 
@@ -134,6 +138,8 @@ class Decision:
         parameter_set: Bounds on the model's parameters, in model units (vehicles, cells and steps).
         recoveries: How many sets this step's readings contradicted.
         parameter_estimate: The best estimate of the model's parameters, in model units.
+        is_constrained: The rates keep constraints of the user's. If a limit on waiting has to raise one, the
+            decision counts as a fallback.
 
     Example:
         >>> from setpc_sumo import Decision
@@ -150,6 +156,7 @@ class Decision:
     parameter_set: Box | None = None
     recoveries: int = 0
     parameter_estimate: Array | None = None
+    is_constrained: bool = False
 
 
 class Controller(Protocol):
@@ -186,6 +193,7 @@ class Truth:
     speed_profile: Array | None = (
         None  # rows time_s, position_m, speed_kmh and density_veh_km; not at every step
     )
+    entered_veh: Array | None = None  # came into the corridor in each cell during the step; in SUMO only
 
 
 class Plant(Protocol):

@@ -4,8 +4,11 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import compress
 
+import numpy as np
+
 from setpc_sumo.bridge.trips import MAINLINE, TripLedger
 from setpc_sumo.bridge.truth import OUTSIDE, Census
+from setpc_sumo.model.box import Array
 from setpc_sumo.scenario.schema import ScenarioSpec
 from setpc_sumo.scenario.units import BORDER_TOLERANCE_M
 
@@ -53,12 +56,15 @@ class EntryAudit:
         """Note vehicles that crossed the last station. On a ring they can be back before the next census."""
         self._leaving.update(vehicles)
 
-    def check(self, census: Census) -> None:
-        """Note the vehicles that have entered a cell since the last census without being counted."""
+    def check(self, census: Census) -> Array:
+        """Note those who came in uncounted since the last census, and return how many came into each cell."""
         inside = set(compress(census.vehicles, (census.cell != OUTSIDE).tolist()))
+        newcomers, entered = inside - self._inside, np.zeros(len(self._spec.cells))
+        for vehicle in newcomers:
+            entered[census.cell[census.vehicles.index(vehicle)]] += 1
         self._leaving &= inside
         self._latest = set()
-        for vehicle in ((inside - self._inside) | self._leaving) - self._counted:
+        for vehicle in (newcomers | self._leaving) - self._counted:
             cell = int(census.cell[census.vehicles.index(vehicle)])
             if vehicle in self._leaving and cell >= self._last_station_cell:
                 continue  # it has not gone round
@@ -73,6 +79,7 @@ class EntryAudit:
         self._been_inside |= inside
         if len(self._been_inside) > 2 * len(self._trips.running):  # forget those that have arrived
             self._been_inside &= self._trips.running.keys()
+        return entered
 
     def warnings(self) -> list[str]:
         # Those of the latest census may be about to cross their loop.

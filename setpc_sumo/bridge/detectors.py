@@ -48,10 +48,19 @@ class LoopGroup:
         """Return the vehicles, mean occupancy, speed in km/h and greatest occupancy since the last call."""
         if not self.loops:
             return np.nan, np.nan, np.nan, np.nan
-        passed, covered_s, longest_s = self._passed, sum(self._covered_s.values()), max(self._covered_s.values())
+        passed, covered_s, longest_s = (
+            self._passed,
+            sum(self._covered_s.values()),
+            max(self._covered_s.values()),
+        )
         speed = 3.6 * self._length_m / covered_s if passed and covered_s > 0 else np.nan
         self._passed, self._length_m, self._covered_s = 0, 0.0, dict.fromkeys(self.loops, 0.0)
-        return passed, min(covered_s / duration_s / len(self.loops), 1.0), speed, min(longest_s / duration_s, 1.0)
+        return (
+            passed,
+            min(covered_s / duration_s / len(self.loops), 1.0),
+            speed,
+            min(longest_s / duration_s, 1.0),
+        )
 
 
 class Detectors:
@@ -76,7 +85,7 @@ class Detectors:
 
     def observe(self, time_s: float) -> Observation:
         station, passage, exits, entrance = (
-            np.array([group.take(self._spec.step_s) for group in groups], dtype=float).reshape(-1, 4).T
+            np.array([group.take(self._spec.step_s) for group in groups], dtype=float).reshape(-1, 4).T.copy()
             for groups in (self.stations, self.passages, self._exits, self._entrances)
         )
         ramp_count = self._counts(self._ramp_areas)

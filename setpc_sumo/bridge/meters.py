@@ -22,7 +22,9 @@ class Meter:
     def __init__(self, ramp: OnRamp) -> None:
         self.ramp = ramp
         self.rate_veh_h = float("inf")
-        self.passage_gain = 1.0  # what its loop counts for each vehicle; NaN once that is known to have failed
+        self.passage_gain = (
+            1.0  # what its loop counts for each vehicle; NaN once that is known to have failed
+        )
         self.colour = "G"
         # Every other short green, with its yellow, belongs to the lanes that give way to another lane.
         self.minor_lanes_turn = False

@@ -80,7 +80,7 @@ class SumoPlant:
         for number, passage in enumerate(detectors.passages):
             if passage.just_passed:
                 audit.count(passage.just_passed, by_meter=number in self._meters)
-                self._queues.serve(number, passage.just_passed)
+                self._queues.serve(number, passage.just_passed, now_s)
         due = self._steps % self._steps_a_decision == 0
         if not due and self._spec.step_s > PROFILE_EVERY_S and now_s >= self._profile.due_s - 1e-6:
             self._profile.add(now_s, self._mainline.census(read_traffic(self._connection)))
@@ -125,12 +125,13 @@ class SumoPlant:
     def observe(self) -> tuple[Observation, Truth]:
         traffic = read_traffic(self._connection)
         census = self._mainline.census(traffic)
-        self._audit.check(census)
+        entered = self._audit.check(census)
         if self._steps:
             self._profile.add(self.time_s, census)
         state = *self._mainline.cell_state(census), *self._queues.take(traffic, self.time_s)
-        truth = Truth(*state, self._trips.vehicles(), self._trips.arrived, self._profile.take())
+        truth = Truth(*state, self._trips.vehicles(), self._trips.arrived, self._profile.take(), entered)
         observation = self._detectors.observe(self.time_s)
+        self._queues.note_blocking(observation.ramp_passage_occupancy, self.time_s)
         if self._steps == 0 and not self._spec.starts_empty:
             # SUMO places the first vehicles during its first step, so the road only looks empty.
             observation = replace(
@@ -154,4 +155,4 @@ class SumoPlant:
                 "calibrators make all the demand. To make demand, see 'No demand yet' in "
                 "docs/your-network.md."
             )
-        return totals | {"ramp_waits": self._queues.waits(self.time_s), "warnings": warnings}
+        return totals | self._queues.totals(self.time_s) | {"warnings": warnings}

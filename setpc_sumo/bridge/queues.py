@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ QUEUED_DELAY_S = 20.0
 # A ramp is full once a vehicle has waited this long to be inserted. Shorter waits happen on an empty ramp
 # too, when several vehicles are due at once.
 BLOCKED_DELAY_S = 10.0
+# The mainline's queue has reached a meter once vehicles cover the loops just past it for this share of 15 s.
+BLOCKED_OCCUPANCY, BLOCKING_S = 0.6, 15.0
 
 
 class RampQueues:
@@ -33,7 +36,12 @@ class RampQueues:
         self._baseline_s: dict[str, float] = {}
         self._present: list[Collection[str]] = [() for _ in spec.on_ramps]
         self._taken_s = -math.inf
-        self._served: list[list[float]] = [[] for _ in spec.on_ramps]
+        self._served: list[list[tuple[float, bool]]] = [
+            [] for _ in spec.on_ramps
+        ]  # each wait; was it blocked?
+        self._limits_s, self._gain = spec.wait_limits_s, min(spec.step_s / BLOCKING_S, 1.0)
+        self._past_meter = np.zeros(len(spec.on_ramps))  # the passage loops' recent occupancy
+        self._blocked_s = np.full(len(spec.on_ramps), -math.inf)  # when the mainline last blocked each ramp
         self._passed: set[str] = set()  # vehicles whose wait is booked, until they have left the ramp's edges
 
     def take(self, traffic: Traffic, now_s: float) -> tuple[Array, Array, Array]:
@@ -63,18 +71,23 @@ class RampQueues:
         queue_veh, overflow_veh, wait_s = np.array(rows, dtype=float).T
         return queue_veh, overflow_veh, wait_s
 
-    def serve(self, number: int, vehicles: Iterable[str]) -> None:
+    def note_blocking(self, passage_occupancy: Array, now_s: float) -> None:
+        self._past_meter += self._gain * (np.nan_to_num(passage_occupancy) - self._past_meter)
+        self._blocked_s[self._past_meter > BLOCKED_OCCUPANCY] = now_s
+
+    def serve(self, number: int, vehicles: Iterable[str], now_s: float) -> None:
         """Book the waits of vehicles that have just crossed a ramp's passage loops."""
         for vehicle in vehicles:
             if vehicle in self._trips.running:
-                self._served[number].append(self._wait_s(vehicle))
+                wait_s = self._wait_s(vehicle)
+                self._served[number].append((wait_s, self._blocked_s[number] > now_s - wait_s))
                 self._passed.add(vehicle)
 
-    def waits(self, now_s: float) -> dict[str, dict[str, float]]:
-        """Return each ramp's mean and longest wait. Those who still wait count with their wait so far."""
-        result = {}
-        for ramp, served, present in zip(self._ramps, self._served, self._present, strict=True):
-            waits = served + [
+    def totals(self, now_s: float) -> dict[str, Any]:
+        """Return the summary's figures on waiting. Those who still wait count with their wait so far."""
+        result, over_limit = {}, [0, 0]
+        for number, (ramp, present) in enumerate(zip(self._ramps, self._present, strict=True)):
+            waiting = [
                 self._wait_s(vehicle)
                 for vehicle, trip in self._trips.running.items()
                 if vehicle not in self._passed
@@ -82,11 +95,21 @@ class RampQueues:
                     vehicle in present or (trip.first_edge in ramp.edges and trip.departed_s >= self._taken_s)
                 )
             ]
-            waits += [
+            waiting += [
                 now_s - t.scheduled_s for t in self._trips.waiting.values() if t.first_edge in ramp.edges
             ]
-            result[ramp.id] = {"mean_s": sum(waits) / max(len(waits), 1), "max_s": max(waits, default=0.0)}
-        return result
+            waits = self._served[number] + [
+                (wait_s, self._blocked_s[number] > now_s - wait_s) for wait_s in waiting
+            ]
+            result[ramp.id] = {
+                "mean_s": sum(wait_s for wait_s, _ in waits) / max(len(waits), 1),
+                "max_s": max((wait_s for wait_s, _ in waits), default=0.0),
+                "max_unblocked_s": max((wait_s for wait_s, blocked in waits if not blocked), default=0.0),
+            }
+            for wait_s, blocked in waits:
+                over_limit[int(blocked)] += wait_s > self._limits_s.get(ramp.id, math.inf)
+        counts = zip(("waits_over_limit", "waits_over_limit_blocked"), over_limit, strict=True)
+        return {"ramp_waits": result} | (dict(counts) if self._limits_s else {})
 
     def _wait_s(self, vehicle: str) -> float:
         loss_s = self._trips.time_loss_s(vehicle)

@@ -14,9 +14,10 @@ from setpc_sumo.controllers.mpc import Mpc
 from setpc_sumo.controllers.settings import SetPcSettings
 from setpc_sumo.errors import InputError
 from setpc_sumo.estimation.estimator import Estimator
+from setpc_sumo.estimation.sets.estimator import SetMembership
 from setpc_sumo.estimation.sets.parameters import ParameterSet, tighten_realtime
 from setpc_sumo.estimation.sets.window import Tightener
-from setpc_sumo.estimation.tracking.learning import LearntParameters
+from setpc_sumo.estimation.tracking.estimator import Tracking
 from setpc_sumo.model.freeway import Freeway
 from setpc_sumo.planning.problem import Planner
 from setpc_sumo.solvers import require
@@ -24,17 +25,15 @@ from setpc_sumo.solvers import require
 
 def make_estimator(freeway: Freeway, settings: SetPcSettings) -> Estimator:
     demand_window_s = settings.demand_window_s if settings.demand == "measured" else None
-    over_minutes = settings.learning == "minutes" and settings.estimator == "realtime"
-    if freeway.is_microscopic and over_minutes and settings.window_steps:
-        return Estimator(freeway, LearntParameters(freeway), demand_window_s, settings.recent_s)
+    if freeway.is_microscopic and settings.learning == "minutes" and settings.estimator == "realtime":
+        return Tracking(freeway, demand_window_s, learns=settings.window_steps > 0)
     tighten: Tightener = tighten_realtime
     if settings.estimator == "exact":
         from setpc_sumo.estimation.sets.exact import ExactTightener
 
         require(settings.estimator_solver)
         tighten = ExactTightener(settings.estimator_solver, settings.estimator_time_limit_s)
-    parameters = ParameterSet(freeway, settings.window_steps, tighten)
-    return Estimator(freeway, parameters, demand_window_s, settings.recent_s)
+    return SetMembership(freeway, demand_window_s, ParameterSet(freeway, settings.window_steps, tighten))
 
 
 def make_formulation(freeway: Freeway, settings: SetPcSettings) -> Formulation:

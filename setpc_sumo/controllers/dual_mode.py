@@ -60,11 +60,10 @@ class DualMode(Mpc):
         """
         if self._released is None:
             return
-        metered, demand = self.freeway.ramps.metered, self.estimator.demand
-        arrived = observation.ramp_arrived_veh
-        self._arrivals.append(np.where(np.isnan(arrived), demand.level[1:], arrived)[metered])
+        metered, traffic = self.freeway.ramps.metered, self.estimator.traffic
+        self._arrivals.append(traffic.ramp_arrived[metered])
         # The paper watches for a growing queue, but under varying demand a healthy one grows too.
-        waiting = demand.queue[metered] > self._released
+        waiting = traffic.queue(self.freeway.ramps.travel_steps)[metered] > self._released
         shortfall = np.minimum(self._released, self.freeway.ramps.max_rate[metered])
         shortfall -= observation.ramp_passed_veh[metered]
         self._shortfalls.append(np.nan_to_num(shortfall) * waiting)
@@ -74,7 +73,7 @@ class DualMode(Mpc):
         mean = self._span * np.mean(self._arrivals, axis=0) if self._arrivals else problem.arrivals.lower[0]
         # A ramp passes only vehicles that are there, so epsilon stops acting once its queue is gone.
         rate = mean + self.settings.epsilon_veh_h * self._span * self.freeway.step_s / 3600
-        rate = np.maximum(rate, problem.queue + mean - problem.storage)
+        rate = np.maximum(rate, problem.queue + mean - problem.storage[1])
         if self.settings.release_spare:
             following = embedding.step(problem.count, _inflow(problem, 0 * rate), problem.theta).upper
             sharing = np.bincount(problem.ramp_cell, minlength=problem.cells)[problem.ramp_cell]

@@ -67,8 +67,9 @@ class Mpc:
             state_set=estimator.scored_set,
             parameter_estimate=estimator.theta,
             state_estimate=self.formulation.believed_count(estimator),
-            parameter_set=estimator.parameters.theta,
+            parameter_set=estimator.theta_set,
             recoveries=estimator.recoveries,
+            is_constrained=self.settings.extend_model is not None,
             **details,
         )
 
@@ -78,5 +79,5 @@ def _local_rule(problem: Problem) -> Array:
     following = ctm.step(problem.count.upper, problem.unmetered.upper[0], problem.theta.middle)
     sharing = np.bincount(problem.ramp_cell, minlength=problem.cells)
     room = (problem.critical - following)[problem.ramp_cell] / sharing[problem.ramp_cell]
-    overflow = problem.queue + problem.arrivals.upper[0] - problem.storage
+    overflow = problem.queue + problem.arrivals.upper[0] - problem.storage[1]
     return np.clip(np.maximum(room, overflow), problem.min_rate, problem.max_rate)

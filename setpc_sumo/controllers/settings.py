@@ -52,6 +52,7 @@ class SetPcSettings(Table):
     terminal: Literal["soft", "hard"] = "soft"
     terminal_penalty: NonNegative = 0.0  # for each vehicle outside a soft terminal set
     storage_share: Ratio = 0.9
+    storage_lasts_s: NonNegative = 0.0  # the plan rations each ramp's free storage over this time
     release_spare: bool = True  # where no queue is planned, also admit arrivals beyond the forecast
 
     planner: Literal["realtime", "pyomo", "exact"] = "realtime"  # "pyomo" is another name for "realtime"

@@ -21,7 +21,8 @@ def with_horizon(problem: Problem, steps: int) -> Problem:
     arrivals, unmetered = (
         Box(box.lower[rows], box.upper[rows]) for box in (problem.arrivals, problem.unmetered)
     )
-    return replace(problem, arrivals=arrivals, unmetered=unmetered)
+    storage = problem.storage[np.append(0, rows + 1)]
+    return replace(problem, arrivals=arrivals, unmetered=unmetered, storage=storage)
 
 
 def is_feasible(problem: Problem) -> bool:

@@ -52,7 +52,7 @@ class Problem:
     ramp_cell: Indices
     min_rate: Array
     max_rate: Array
-    storage: Array  # kept as far as rates and the mainline allow
+    storage: Array  # (steps + 1, ramps); kept as far as rates and the mainline allow
     cost: Cost
 
     @property
@@ -93,7 +93,10 @@ class Problem:
         def cut(box: Box) -> Box:
             return Box(box.lower[:steps], box.upper[:steps])
 
-        return replace(self, arrivals=cut(self.arrivals), unmetered=cut(self.unmetered), cost=cost)
+        arrivals, unmetered = cut(self.arrivals), cut(self.unmetered)
+        return replace(
+            self, arrivals=arrivals, unmetered=unmetered, storage=self.storage[: steps + 1], cost=cost
+        )
 
 
 @dataclass(frozen=True)

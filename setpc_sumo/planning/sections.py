@@ -87,7 +87,7 @@ def _problem_in(problem: Problem, cells: slice, ramps: Mask) -> Problem:
         ramp_cell=problem.ramp_cell[ramps] - cells.start,
         min_rate=problem.min_rate[ramps],
         max_rate=problem.max_rate[ramps],
-        storage=problem.storage[ramps],
+        storage=problem.storage[:, ramps],
         cost=replace(cost, **by_cell, **by_ramp),
     )
 

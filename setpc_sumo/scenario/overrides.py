@@ -1,5 +1,6 @@
 """--set KEY=VALUE: dotted keys into scenario.toml, with list entries named by their id."""
 
+import re
 import tomllib
 from collections.abc import Iterable
 from typing import Any
@@ -29,6 +30,8 @@ def apply_override(content: dict[str, Any], key: str, value: Any) -> None:
     """Set the dotted `key` in a scenario's `content`, creating any table on the way to it."""
     table: Any = content
     rest = key
+    if own := re.fullmatch(r"controllers\.([\w.]+:\w+)\.(.+)", key):  # a module's name may hold dots
+        table, rest = content.setdefault("controllers", {}).setdefault(own[1], {}), own[2]
     while isinstance(table, list) or (isinstance(table, dict) and "." in rest):
         if isinstance(table, list):
             table, rest = _entry(table, rest, key)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from setpc_sumo.controllers import registry
+from setpc_sumo.controllers.limits import least_rate
 from setpc_sumo.controllers.registry import ConfiguredController
 from setpc_sumo.errors import RunError
-from setpc_sumo.estimation.sensing.health import DetectorHealth
+from setpc_sumo.estimation.monitor import Monitor
 from setpc_sumo.interfaces import Controller, Decision, Observation, Truth
 from setpc_sumo.model.box import Array
 from setpc_sumo.scenario.bounds import BOUNDS_FILE, Bounds, bounds_text
@@ -23,6 +24,9 @@ from setpc_sumo.simulation.results import RunResult
 from setpc_sumo.simulation.sensing import SensorModel
 from setpc_sumo.stored.run import FORMAT
 from setpc_sumo.theory.guarantees import check_guarantees
+
+USUAL_MAX_WAIT_S = 240.0
+SKILL_NEEDS_S = 600.0  # a shorter run shows little but the road filling up
 
 
 class ControlLoop:
@@ -42,21 +46,36 @@ class ControlLoop:
         else:
             self._name, self._settings, self.controller = type(controller).__name__, {}, controller
         self._sensors = SensorModel(spec.sensing, freeway, seed)
-        # On the CTM a healthy reading may stay the same for ever, which would look like a fault.
-        self._health = DetectorHealth(freeway) if spec.sumo else None
+        is_blind = not getattr(self.controller, "reads_detectors", True)
+        self._monitor = Monitor(freeway, estimates_cells=not is_blind or bool(spec.wait_limits_s))
         self._least = freeway.to_veh_h(freeway.ramps.min_rate)
         self._greatest = np.array([ramp.applied_max_rate_veh_h for ramp in spec.on_ramps])
         self.recording = Recording(freeway)
         self._decision: Decision | None = None
+        self._rate, self._sensing_s = self._greatest, 0.0
 
-    def step(self, observation: Observation, truth: Truth) -> Array:
-        """The rates to apply. Every controller gets the same readings and the same limits."""
-        observation = self._sensors(observation)
+    @property
+    def passage_gain(self) -> Array:
+        """What each meter's loop counts for one vehicle, for `Plant.advance`."""
+        return np.where(self._monitor.failed_passages, np.nan, self._sensors.passage_gain)
+
+    def step(self, readings: Observation, truth: Truth) -> Array:
+        """Return the rates to apply. Every controller gets the same observation and the same limits."""
+        return self.act(self.sense(readings), truth)
+
+    def sense(self, readings: Observation) -> Observation:
+        """Turn the plant's exact readings into what a controller sees."""
+        readings = self._sensors(readings)
         started = time.perf_counter()
-        if self._health:
-            observation = self._health(observation)
+        observation = self._monitor(readings, self._scenario.freeway.to_per_step(self._rate))
+        self._sensing_s = time.perf_counter() - started
+        return observation
+
+    def act(self, observation: Observation, truth: Truth) -> Array:
+        """Ask the controller, hold its rates to the limits, and record the step."""
+        freeway, started = self._scenario.freeway, time.perf_counter()
         decision = self.controller.decide(observation)
-        solve_time_s = time.perf_counter() - started
+        solve_time_s = self._sensing_s + time.perf_counter() - started
         if not isinstance(decision, Decision) or np.shape(decision.rate_veh_h) != self._least.shape:
             raise RunError(
                 f"The controller '{self._name}' must return a Decision with {len(self._least)} rate(s), "
@@ -67,15 +86,20 @@ class ControlLoop:
             "green, for a rate that was not a number" if np.isnan(wished).any() else None
         )
         rate = np.fmin(np.maximum(wished, self._least), self._greatest)
-        rate = np.where(self._scenario.freeway.ramps.metered, rate, self._greatest)
-        self.recording.add(observation, truth, decision, rate, fallback, solve_time_s)
-        self._decision = decision
-        return rate
+        if observation.traffic and np.isfinite(freeway.ramps.max_wait_steps).any():
+            least = least_rate(freeway, observation.traffic, observation.ramp_entrance_occupancy)
+            least = np.minimum(freeway.to_veh_h(least), self._greatest)
+            if decision.is_constrained and (least > rate + 1e-6).any():
+                fallback = fallback or "the limit on waiting"
+            rate = np.maximum(rate, least)
+        self._rate, self._decision = np.where(freeway.ramps.metered, rate, self._greatest), decision
+        self.recording.add(observation, truth, decision, self._rate, fallback, solve_time_s)
+        return self._rate
 
     def result(self, totals: Mapping[str, Any], stopped_by: str | None = None, **run: Any) -> RunResult:
         """`stopped_by` says what cut the run short, and marks the result as partial."""
         scenario = self._scenario
-        faults = self._health.faults() if self._health else []
+        faults = self._monitor.faults()
         tables = self.recording.tables()
         summary = {
             "format": FORMAT,
@@ -88,6 +112,7 @@ class ControlLoop:
             "detector_faults": faults,
             "guarantees": check_guarantees(scenario, self.controller, tables),
         }
+        summary["max_wait_s"] = scenario.spec.wait_limits_s
         summary["spillback_allowed"] = scenario.spec.allow_spillback
         summary |= judge_metering(tables, scenario.freeway, summary["total_time_spent_veh_h"])
         summary["warnings"] = [*totals.get("warnings", ()), *_warnings(summary)]
@@ -140,6 +165,22 @@ def _warnings(summary: Mapping[str, Any]) -> list[str]:
     ):
         if summary[key]:
             warnings.append(f"{summary[key]} {text}.")
+    if (summary["model_skill"] or 0) < 0 and summary["simulated_s"] >= SKILL_NEEDS_S:
+        warnings.append(
+            f"The CTM does not fit this road: its forecast a minute ahead is worse than assuming no change "
+            f"(model_skill {summary['model_skill']:.2f}). Check the bounds, or run `setpc-sumo calibrate`."
+        )
+    unlimited = {
+        ramp: wait["max_s"]
+        for ramp, wait in summary["ramp_waits"].items()
+        if ramp not in summary["max_wait_s"]
+    }
+    if max(unlimited.values(), default=0) > USUAL_MAX_WAIT_S and summary["delay_by_origin_veh_h"]:
+        ramp = max(unlimited, key=unlimited.__getitem__)
+        warnings.append(
+            f"Drivers waited up to {unlimited[ramp]:.0f} s on '{ramp}'. Agencies typically allow "
+            f"{USUAL_MAX_WAIT_S:.0f} s; set max_wait_s to limit the wait."
+        )
     if summary["metering_seems_harmful"]:
         warnings.append(
             "Metering seems to have cost more than it saved: drivers waited "

@@ -56,7 +56,8 @@ class _Episode:
         )
 
     def _decide(self) -> None:
-        self.plant.command(self._loop.step(*self.plant.observe()))
+        rate = self._loop.step(*self.plant.observe())
+        self.plant.command(rate, self._loop.passage_gain)
 
 
 class Attachment:

@@ -12,6 +12,7 @@ from setpc_sumo.model.box import Array, Box, Mask
 from setpc_sumo.model.freeway import Freeway
 from setpc_sumo.scenario.bounds import PARAMETERS
 from setpc_sumo.scenario.units import theta_scale
+from setpc_sumo.simulation.skill import model_skill
 from setpc_sumo.stored.run import COVERAGE_TOLERANCE_VEH
 
 # Results that differ in this cannot be compared. Since 2, delay in SUMO is timeLoss plus departDelay.
@@ -56,9 +57,11 @@ class Recording:
             observation.station_speed_kmh,
         )
         self._series["cells"].append(np.array([*cells, truth.cell_speed_kmh]))
-        self._series["ramps"].append(np.array([rate_veh_h, *ramps, *queues]))
+        self._series["ramps"].append(np.array([rate_veh_h, *ramps, *queues, observation.ramp_estimate_veh]))
         self._series["stations"].append(np.array(stations))
         self._series["exits"].append(np.array([observation.exit_passed_veh]))
+        if truth.entered_veh is not None:
+            self._series["entered"].append(truth.entered_veh)
         outcome = decision.status, fallback, decision.cost, decision.recoveries
         self._steps.append((time_s, truth.vehicles, truth.arrived, solve_time_s, *outcome))
         self._parameters.add(time_s, decision)
@@ -76,6 +79,7 @@ class Recording:
             "queue_veh",
             "overflow_veh",
             "wait_s",
+            "estimate_veh",
         )
         tables = {
             "steps": self._step_table(),
@@ -126,7 +130,7 @@ class Recording:
         """Return the run's figures. Where the plant's `totals` lack one, the recorded steps stand in."""
         steps, hours = self._step_table(), self._freeway.step_s / 3600
         true, _, lower, upper, _, _ = self._stacked("cells")
-        _, passed, _, _, queue, overflow, wait = self._stacked("ramps")
+        _, passed, _, _, queue, overflow, wait, _ = self._stacked("ramps")
         has_sets = not np.isnan(lower).all()
         covered = Box(lower, upper).holds(true, COVERAGE_TOLERANCE_VEH)
         waits = totals.get("ramp_waits") or self._ramp_waits(queue, passed, wait)
@@ -138,6 +142,14 @@ class Recording:
             "vehicles_arrived": float(steps["arrived_veh"].iloc[-1]),
             "final_vehicles": float(steps["vehicles"].iloc[-1]),
             **dict.fromkeys(("discarded_vehicles", "teleports", "collisions")),
+            **dict.fromkeys(
+                ("waits_over_limit", "waits_over_limit_blocked", "model_skill", "model_skill_by_cell")
+            ),
+            **(
+                model_skill(self._freeway, true, np.array(self._series["entered"]))
+                if self._series["entered"]
+                else {}
+            ),
             **dict.fromkeys(("mainline_trips", "mainline_travel_time_mean_s", "mainline_travel_time_p95_s")),
             **dict.fromkeys(("fuel_kg", "co2_kg")),
             **totals,

@@ -123,7 +123,7 @@ def _drive(loop: ControlLoop, running: Running, store: "_Store", progress: Progr
                 if store.checkpoint_due():
                     so_far = loop.result(plant.totals(), "a crash after this checkpoint", **running.details)
                     store.partial(running.with_log(so_far))
-                if not plant.advance(rate):
+                if not plant.advance(rate, loop.passage_gain):
                     break
             return loop.result(plant.totals(), **running.details)
         except (Exception, KeyboardInterrupt) as error:

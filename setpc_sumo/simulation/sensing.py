@@ -35,7 +35,9 @@ class SensorModel:
             # A loop that misses a vehicle also misses the time for which it is covered.
             "station_passed_veh": counted,
             "station_occupancy": counted,
-            "station_speed_kmh": _draw_gain([f"{name} speed" for name in stations], sensing.speed_error, seed),
+            "station_speed_kmh": _draw_gain(
+                [f"{name} speed" for name in stations], sensing.speed_error, seed
+            ),
             "exit_passed_veh": _draw_gain(freeway.off_ramp_ids, sensing.loop_bias, seed),
             "ramp_passed_veh": _draw_gain(ramps, sensing.loop_bias, seed),
             "ramp_entered_veh": _draw_gain([f"{name} entrance" for name in ramps], sensing.loop_bias, seed),

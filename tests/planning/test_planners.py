@@ -30,7 +30,12 @@ def limited(seed):
     )
     unmetered = Box(0 * problem.unmetered.lower + 0.5, 0 * problem.unmetered.lower + 1)
     return replace(
-        problem, cost=cost, min_rate=ones, max_rate=25 * ones, storage=45 * ones, unmetered=unmetered
+        problem,
+        cost=cost,
+        min_rate=ones,
+        max_rate=25 * ones,
+        storage=np.full_like(problem.storage, 45),
+        unmetered=unmetered,
     )
 
 

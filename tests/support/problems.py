@@ -34,7 +34,7 @@ def make_problem(count, theta, arrivals, steps, queue=None, **cost_changes):
         ramp_cell=np.arange(cells),
         min_rate=0 * ones,
         max_rate=40 * ones,
-        storage=np.inf * ones,
+        storage=np.full((steps + 1, cells), np.inf),
         cost=Cost(**cost | cost_changes),
     )
 

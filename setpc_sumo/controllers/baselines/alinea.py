@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from setpc_sumo.controllers.baselines.bottlenecks import Bottlenecks, Source, free_flow_slope, smooth
-from setpc_sumo.estimation.estimator import Estimator
+from setpc_sumo.controllers.limits import queue_rate, wait_rate
+from setpc_sumo.estimation.sensing.demand import DemandForecast
 from setpc_sumo.interfaces import Decision, Observation
 from setpc_sumo.model.box import Array
 from setpc_sumo.model.freeway import Freeway
@@ -19,11 +20,9 @@ from setpc_sumo.scenario.schema import NonNegative, Positive, Ratio
 # Real traffic carries its greatest flow a little above the calibrated set-point, and survives a short spell
 # there. The CTM itself loses capacity at once, so there it keeps a scale of 1.
 SETPOINT_SCALE = 1.08
-# Queue control closes its error in this time, or in one period if that is longer. If it were quicker,
-# every few arrivals would release a platoon into the merge.
-QUEUE_CONTROL_S = 30.0
 # Fewer vehicles than this in each lane are passing the meter, rather than queuing at it.
 SHORT_QUEUE_VEH = 3.0
+DEMAND_WINDOW_S = 300.0  # arrivals are averaged over this time, as Set-PC's are
 
 Scale = Annotated[float, Field(ge=0, le=100)]
 
@@ -36,6 +35,7 @@ class FeedbackSettings(Table):
     gain_scale: Annotated[Scale, Field(gt=0)] = 1.0  # times the integral gain
     windup_margin_veh_h: Positive = 500.0  # the rate stays within this of the flow that really passed
     storage_share: Ratio = 0.9  # queue control holds the ramp at this share of its storage
+    wait_spread_s: Positive = 90.0  # drivers who are due by a limit on waiting are released over this time
 
 
 class AlineaSettings(FeedbackSettings):
@@ -68,7 +68,7 @@ class Feedback:
         A user's `gain_veh_h` acts once in each period, so it needs a period that does not follow the step.
         """
         self._freeway, self._settings = freeway, settings
-        self._estimator = Estimator(freeway)
+        self._demand = DemandForecast(freeway, DEMAND_WINDOW_S)
         self._bottlenecks = Bottlenecks(freeway, settings.source, settings.downstream_m)
         self._setpoint_scale = settings.setpoint_scale or (SETPOINT_SCALE if freeway.is_microscopic else 1.0)
         ramps = freeway.ramps
@@ -82,31 +82,28 @@ class Feedback:
         self._rate = np.full(len(ramps.ids), np.inf)
 
     def decide(self, observation: Observation) -> Decision:
-        estimator = self._estimator
-        estimator.update(observation)
+        assert observation.traffic is not None, "the control loop's monitor adds it"
+        self._traffic = traffic = observation.traffic
+        self._demand.update(traffic)
         self._samples.append((*self._measure(observation), observation.ramp_passed_veh))
         if len(self._samples) == self._period_steps:
             measured, setpoint, passed = np.mean(self._samples, axis=0)
             self._samples.clear()
             local_rate = self._regulate(setpoint - measured, self._freeway.to_veh_h(passed))
             self._rate = self._coordinate(local_rate, measured / setpoint)
-        return Decision(
-            np.maximum(self._rate, self._queue_rate(self._settings.storage_share * self._storage)),
-            state_set=estimator.scored_set,
-            state_estimate=estimator.count,
-            recoveries=estimator.recoveries,
-        )
+        keeping_storage = self._queue_rate(self._settings.storage_share * traffic.ramp_storage)
+        keeping_wait = self._freeway.to_veh_h(wait_rate(self._freeway, traffic, self._settings.wait_spread_s))
+        rate = np.maximum(self._rate, np.maximum(keeping_storage, keeping_wait))
+        return Decision(rate, state_set=traffic.count_set, state_estimate=traffic.count)
 
     @property
-    def _storage(self) -> Array:
-        """The vehicles that each ramp can hold: fewer than stated once it has been seen to fill sooner."""
-        return self._estimator.demand.storage
+    def _queue(self) -> Array:
+        return self._traffic.queue(self._freeway.ramps.travel_steps)
 
     @property
     def _count(self) -> Array:
         """The vehicles in each cell, as the setting `source` wants them."""
-        estimator = self._estimator
-        return estimator.state.count.upper if self._settings.source == "upper" else estimator.count
+        return self._traffic.count_set.upper if self._settings.source == "upper" else self._traffic.count
 
     def _measure(self, observation: Observation) -> tuple[Array, Array]:
         """Return the measurement and the set-point of each ramp's bottleneck, in percent occupancy."""
@@ -143,15 +140,14 @@ class Feedback:
         )
         self._integral = np.maximum(np.minimum(integral, ceiling), self._min_rate)
         # The ceiling keeps a queue from leaving as one platoon. Without a queue the meter may as well rest.
-        idle = (error > 0) & (self._estimator.demand.queue < SHORT_QUEUE_VEH * lanes)
+        idle = (error > 0) & (self._queue < SHORT_QUEUE_VEH * lanes)
         rate = np.where(idle, unlimited + proportional, np.minimum(self._integral + proportional, ceiling))
         return np.clip(rate, self._min_rate, self._max_rate)
 
     def _queue_rate(self, target: Array) -> Array:
         """Return the rates that bring the number of vehicles on each ramp to `target`."""
-        demand = self._estimator.demand
-        hours = max(self._period_s, QUEUE_CONTROL_S) / 3600
-        return self._freeway.to_veh_h(demand.level[1:]) + (demand.ramp_count - target) / hours
+        rate = queue_rate(self._freeway, self._traffic, self._demand.level[1:], target, self._period_s)
+        return self._freeway.to_veh_h(rate)
 
     def _gain(self, given: float | None, slopes: float, limit: float) -> Array:
         """Return the user's gain for each ramp, or else `slopes` times its merge's free-flow slope.

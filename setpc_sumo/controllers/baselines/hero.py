@@ -38,9 +38,8 @@ class Hero(PiAlinea):
         self._activation_share, self._max_upstream_ramps = chosen.activation_share, chosen.helpers
         ramps = freeway.ramps
         order = np.argsort(ramps.merge_position_m, kind="stable")
-        self._driving_order = [
-            ramp for ramp in order.tolist() if ramps.metered[ramp] and np.isfinite(ramps.storage[ramp])
-        ]
+        limited = ramps.metered & np.isfinite(np.minimum(ramps.storage, ramps.max_wait_steps))
+        self._driving_order = [ramp for ramp in order.tolist() if limited[ramp]]
         # For each master, the number of upstream ramps in its cluster, and when it may take the next.
         self._upstream_ramps = dict.fromkeys(self._driving_order, 0)
         self._next_recruit_s = dict.fromkeys(self._driving_order, 0.0)
@@ -48,8 +47,7 @@ class Hero(PiAlinea):
 
     def _coordinate(self, rate: Array, load: Array) -> Array:
         self._time_s += self._period_s
-        demand, storage = self._estimator.demand, self._storage
-        queue = demand.queue
+        storage, queue = self._storage, self._queue
         min_queue = np.zeros_like(rate)
         for place, master in enumerate(self._driving_order):
             self._resize_cluster(place, load[master], queue)
@@ -57,9 +55,15 @@ class Hero(PiAlinea):
             upstream = cluster[:-1]
             filled = queue[cluster].sum() / storage[cluster].sum()
             min_queue[upstream] = np.maximum(min_queue[upstream], filled * storage[upstream])
-        still_driving = demand.ramp_count - queue
+        still_driving = self._traffic.ramp_count - queue
         holding = np.maximum(self._queue_rate(min_queue + still_driving), self._min_rate)
         return np.where(min_queue > 0, np.minimum(rate, holding), rate)
+
+    @property
+    def _storage(self) -> Array:
+        """The queue that each ramp can hold. Under a limit on waiting, that is what arrives within the limit."""
+        arriving = self._freeway.ramps.max_wait_steps * np.maximum(self._demand.level[1:], 1e-3)
+        return np.minimum(self._traffic.ramp_storage, arriving)
 
     def _cluster(self, place: int) -> list[int]:
         """Return the ramps that work for the master at `place` in driving order, and then the master."""

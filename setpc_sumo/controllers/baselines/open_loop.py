@@ -14,6 +14,8 @@ from setpc_sumo.scenario.schema import NonNegative
 class NoControl:
     """Leave every meter resting in green, so that the road runs as it would without metering."""
 
+    reads_detectors = False
+
     class Settings(Table):
         pass
 
@@ -35,6 +37,8 @@ class FixedRate:
 
     That is `rate_veh_h`, until the first period of the `plan` begins. A period lasts until the ramp's next.
     """
+
+    reads_detectors = False
 
     class Settings(Table):
         rate_veh_h: NonNegative = 900.0

@@ -10,6 +10,7 @@ from setpc_sumo.controllers.baselines.observers_mhe import MovingHorizon
 from setpc_sumo.controllers.formulation.shared import Formulation
 from setpc_sumo.controllers.settings import JointMheSettings, LuenbergerSettings, MheSettings
 from setpc_sumo.estimation.estimator import Estimator
+from setpc_sumo.estimation.sensing.readings import read
 from setpc_sumo.model.box import Array, Box
 from setpc_sumo.planning.problem import Plan, Problem
 from setpc_sumo.planning.rollout import roll_out
@@ -23,7 +24,8 @@ class FromPointEstimate(Formulation):
         self._formulation, self.span = formulation, formulation.span
 
     def problem(self, estimator: Estimator, last_plan: Plan | None = None) -> Problem:
-        sample = make_sample(self.freeway, estimator.readings, estimator.demand.level, estimator.state.count)
+        readings = read(estimator.observation, self.freeway)
+        sample = make_sample(self.freeway, readings, estimator.demand.level, estimator.count_set)
         problem = self._formulation.problem(estimator)
         self._count = self._estimate(sample, estimator.theta, problem, last_plan)
         return replace(problem, count=Box.point(self._count))

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from setpc_sumo.controllers.limits import due
 from setpc_sumo.controllers.settings import SetPcSettings
 from setpc_sumo.estimation.estimator import Estimator
 from setpc_sumo.model import equilibria
@@ -60,21 +61,35 @@ class Formulation(ABC):
     def _planned_rates(self, plan: Plan) -> Array:
         return plan.rate[0]
 
-    def _problem(self, estimator: Estimator, count: Box, theta: Box, arrivals: Box, cost: Cost) -> Problem:
-        """Add the ramps' queues and limits. `arrivals` has a column for the entrance, and then each ramp."""
-        ramps, demand, metered = self.freeway.ramps, estimator.demand, self.freeway.ramps.metered
-        # Vehicles that are still driving up to the meter take room on the ramp too.
-        storage = self.settings.storage_share * demand.storage - ramps.travel_steps * demand.level[1:]
+    def _problem(self, estimator: Estimator, count: Box, theta: Box, demand: Box, cost: Cost) -> Problem:
+        """Add the ramps' queues, arrivals and limits. `demand` is that of the entrance, and then each ramp."""
+        freeway, traffic, ramps = self.freeway, estimator.traffic, self.freeway.ramps
+        steps, metered = self.span * np.arange(self.settings.horizon_steps + 1.0)[:, None], ramps.metered
+        # Vehicles that are still driving up a ramp are a preview of what reaches its meter.
+        reached = [
+            traffic.entered_by(steps - ramps.travel_steps, side[1:]) for side in (demand.lower, demand.upper)
+        ]
+        lower, upper = (
+            np.c_[np.full(len(steps) - 1, self.span * side[0]), np.diff(total, axis=0)]
+            for side, total in zip((demand.lower, demand.upper), reached, strict=True)
+        )
+        # They take room on the ramp too, and a limit on waiting is a storage that changes with time.
+        driving_up = traffic.entered_by(steps, demand.upper[1:]) - reached[1]
+        storage = (
+            self.settings.storage_share * traffic.ramp_storage - traffic.ramp_count_doubt / 2 - driving_up
+        )
+        queue = traffic.queue(ramps.travel_steps)
+        may_wait = queue + reached[1] - reached[1][0] - due(freeway, traffic, steps, demand.upper[1:])
         return Problem(
             count=count,
-            queue=demand.queue[metered],
+            queue=queue[metered],
             theta=theta,
-            arrivals=Box(arrivals.lower[:, 1:][:, metered], arrivals.upper[:, 1:][:, metered]),
-            unmetered=Box(arrivals.lower @ self._feeds, arrivals.upper @ self._feeds),
+            arrivals=Box(lower[:, 1:][:, metered], upper[:, 1:][:, metered]),
+            unmetered=Box(lower @ self._feeds, upper @ self._feeds),
             ramp_cell=ramps.cell[metered],
             min_rate=ramps.min_rate[metered] * self.span,
             max_rate=ramps.max_rate[metered] * self.span,
-            storage=np.maximum(storage, 0.0)[metered],
+            storage=np.maximum(np.minimum(storage, may_wait), 0.0)[:, metered],
             cost=cost,
         )
 

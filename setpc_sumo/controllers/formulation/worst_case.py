@@ -10,11 +10,11 @@ from setpc_sumo.planning.problem import Plan, Problem
 class WorstCase(Formulation):
     def problem(self, estimator: Estimator, last_plan: Plan | None = None) -> Problem:
         caution = self.settings.caution
-        count = estimator.state.count.shrink(estimator.count, caution)
-        bounds = estimator.parameters.theta.shrink(estimator.theta, caution)
+        count = estimator.count_set.shrink(estimator.count, caution)
+        bounds = estimator.theta_set.shrink(estimator.theta, caution)
         theta = Box(bounds.lower.copy(), bounds.upper.copy())
         theta.lower[JAM] = theta.upper[JAM]  # the paper's way with an uncertain jam density
         for side in (theta.lower, theta.upper):
             self._scale_critical_count(side, theta.upper)
-        arrivals = estimator.demand.forecast(self.settings.horizon_steps, caution)
-        return self._problem(estimator, count, theta, arrivals, self._cost(theta, estimator.demand.bounds))
+        demand = estimator.demand.bounds.shrink(estimator.demand.level, caution)
+        return self._problem(estimator, count, theta, demand, self._cost(theta, estimator.demand.bounds))

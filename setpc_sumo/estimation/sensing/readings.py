@@ -39,9 +39,15 @@ def read(observation: Observation, freeway: Freeway) -> Readings:
     np.fmax.at(border_flow, stations.border[on_border], observation.station_passed_veh[on_border])
     if not freeway.has_entrance:
         border_flow[0] = 0.0
-    exit_flow = np.bincount(freeway.off_ramp_cell, observation.exit_passed_veh, cells).astype(float)
-    exit_flow[freeway.loses_uncounted] = np.nan
-    return Readings(count, area, station_count, border_flow, exit_flow, observation.ramp_passed_veh)
+    exits = exit_flow(observation, freeway)
+    return Readings(count, area, station_count, border_flow, exits, observation.ramp_passed_veh)
+
+
+def exit_flow(observation: Observation, freeway: Freeway) -> Array:
+    """Return the vehicles that left each cell by its off-ramps, or NaN where some may leave uncounted."""
+    flow = np.bincount(freeway.off_ramp_cell, observation.exit_passed_veh, freeway.cells).astype(float)
+    flow[freeway.loses_uncounted] = np.nan
+    return flow
 
 
 def flow_bounds(counted: Array, greatest: Array, share: float) -> Box:

@@ -1,5 +1,7 @@
 """How many vehicles each on-ramp can hold, as the loops at its entrance reveal it."""
 
+from copy import copy
+
 import numpy as np
 
 from setpc_sumo.interfaces import Observation
@@ -41,8 +43,23 @@ class RampStorage:
         self._occupancy, self._lane_flow_veh_s, self._recent_count = np.zeros((3, len(ramps.ids)))
         self._since_full_s = np.full(len(ramps.ids), np.inf)
 
-    def update(self, observation: Observation, ramp_count: Array) -> Array:
-        """Return each ramp's storage in vehicles. It is infinite where the scenario sets no limit."""
+    @property
+    def holds(self) -> Array:
+        """Each ramp's storage in vehicles. It is infinite where the scenario sets no limit."""
+        return np.where(self._limited, self._storage, np.inf)
+
+    @property
+    def is_covered(self) -> Mask:
+        """Where a queue seems to reach the entrance of a ramp whose storage is limited."""
+        return self._limited & (self._occupancy > MOVING_OCCUPANCY)
+
+    def after(self, observation: Observation, ramp_count: Array) -> "RampStorage":
+        """Return the estimate one step later."""
+        following = copy(self)
+        following._update(observation, ramp_count)
+        return following
+
+    def _update(self, observation: Observation, ramp_count: Array) -> None:
         full = self._is_full(observation, ramp_count)
         self._since_full_s = np.where(full, 0.0, self._since_full_s + self._step_s)
         # A stop at the meter reaches the entrance one gap for each vehicle later, when the count has changed.
@@ -59,7 +76,6 @@ class RampStorage:
             np.maximum(np.where(full, lowered, drained), np.minimum(least, self._storage)),
             self._follow(self._storage, self._stated, RECOVERY_S),
         )
-        return np.where(self._limited, self._storage, np.inf)
 
     def _is_full(self, observation: Observation, ramp_count: Array) -> Mask:
         served = zero_nan(observation.ramp_passed_veh) / (self._lanes * self._step_s)

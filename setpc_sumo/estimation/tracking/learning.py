@@ -1,128 +1,200 @@
-"""The parameter set in traffic that is not a CTM, and the best estimate that moves inside it."""
+"""What minutes of microscopic traffic prove about each cell, and the best estimate that moves inside that.
 
-from dataclasses import replace
+Speed tells on which side of its critical count a cell is, and a meter cannot slow the mainline. So the learner
+never mistakes its own metering for the road's capacity.
+"""
 
 import numpy as np
 
-from setpc_sumo.estimation.tracking import evidence
-from setpc_sumo.estimation.tracking.evidence import Kinds
-from setpc_sumo.estimation.tracking.sustained import WINDOWS_S, Traffic, WindowMeans, Windows
+from setpc_sumo.estimation import thresholds as limits
+from setpc_sumo.estimation.tracking.sustained import Window, WindowMeans
+from setpc_sumo.interfaces import Traffic
 from setpc_sumo.model import ctm
 from setpc_sumo.model.box import Array, Box, Mask
 from setpc_sumo.model.ctm import CAPACITY, DROP, JAM, SPEED, THROUGH, WAVE
 from setpc_sumo.model.freeway import Freeway
 
-UPDATE_S = 15.0
-# How long each best estimate takes to follow the traffic.
-CAPACITY_S, CRITICAL_S, DISCHARGE_S, THROUGH_S = 240.0, 240.0, 300.0, 300.0
-# Flow peaks while speed lies between these shares of its value in light traffic.
-SLOWEST_SHARE, FASTEST_SHARE = 0.73, 0.80
-# Counts between these shares of the critical count say something about it. Fewer vehicles never test it, and
-# more are a queue that no meter prevented.
-BUSY_SHARE, OVERLOADED_SHARE = 0.88, 1.25
-LIGHT_SHARES = 0.1, 0.8
-# The first guess of the speed in light traffic is this share of its upper bound, and weighs as many vehicles.
-FIRST_SPEED_SHARE, FIRST_SPEED_WEIGHT = 0.92, 10.0
-SPEED_MEMORY_VEH = 1500.0
-# A road that is busy from the start never shows that speed. If it was guessed too high, a merge would look
-# full and be held ever lower. So the fastest traffic yet counts as free, unless it is as slow as a queue.
-FASTEST_SEEN_SHARE, LOWEST_GUESS_SHARE = 0.86, 0.85
-# A cell that slows nobody can hold this much more, and its critical count gets there in this time.
-PASSING_HEADROOM, PASSING_S = 1.15, 45.0
-MIN_DROP = 0.04  # a smaller one cannot be told from chance
 
-
-class LearntParameters:
-    """Narrows the box with each window's evidence, and keeps a best estimate inside it."""
+class Learner:
+    """Holds the parameter set and the critical count's interval. `target` is the count that merges are held at."""
 
     def __init__(self, freeway: Freeway) -> None:
-        self._freeway = freeway
-        self._means = WindowMeans(freeway.step_s, freeway.cells)
-        self._every, self._steps = max(round(UPDATE_S / freeway.step_s), 1), 0
-        self._period_s = self._every * freeway.step_s
-        self.theta, self.best = freeway.theta, freeway.theta_best
-        self._light_speed = np.maximum(FIRST_SPEED_SHARE * self.theta.upper[SPEED], self.best[SPEED])
-        self._speed_weight = np.full(freeway.cells, FIRST_SPEED_WEIGHT)
-        self._peak_ramp_demand, self._fastest_seen = np.zeros((2, freeway.cells))
-        self.discharge = np.full(freeway.cells, np.nan)  # of a queue; NaN until one has been seen
-        self._since_reopened_s = np.full(freeway.cells, np.inf)
-        upper = ctm.parameters(
-            freeway.cells, speed=1 - self.theta.upper[WAVE], wave=1, jam=np.inf, capacity=np.inf
+        self._freeway, self._means = freeway, WindowMeans(freeway)
+        self._every, self._steps = max(round(limits.STEERING_WINDOW_S / 8 / freeway.step_s), 1), 0
+        self._gain = min(self._every * freeway.step_s / limits.LEARNING_S, 1.0)
+        self.theta, self.theta_set = freeway.theta_best, freeway.theta
+        self.target = ctm.critical_count(self.theta)
+        self._first_critical_set = Box(
+            *(side[CAPACITY] / self.theta[SPEED] for side in vars(freeway.theta).values())
         )
-        self._possible = Box(self.theta.lower / 10, upper)
+        self.critical_set = self._first_critical_set
+        # Until light traffic has been seen, its speed is taken to be a little below the speed's upper bound.
+        self._light_speed = np.maximum(
+            limits.FASTEST_PACE_SHARE * freeway.theta.upper[SPEED], self.theta[SPEED]
+        )
+        self._light_windows, self._peak_ramp_demand = np.ones(freeway.cells), np.zeros(freeway.cells)
+        self.discharge = np.full(freeway.cells, np.nan)  # of a queue; NaN until one has been seen
 
-    def update(self, step: Traffic) -> bool:
-        """Take one step's traffic. False means that it contradicted the box, which has reopened."""
-        self._means.add(step)
+    def update(self, traffic: Traffic) -> bool:
+        """Take one step's traffic. False means that it contradicted an interval, which has reopened."""
+        self._means.add(traffic)
         self._steps += 1
         if self._steps % self._every:
             return True
-        windows = self._means.windows()
-        load = windows.count / ctm.critical_count(self.best)
-        free_speed = self._follow_free_speed(windows, load[0])
-        self._peak_ramp_demand = np.maximum(self._peak_ramp_demand, windows.ramp_demand[1])
-        kinds = evidence.classify(windows, free_speed, self._peak_ramp_demand)
-        reopened = self._narrow(windows, kinds, load >= BUSY_SHARE)
-        critical = self._critical_count(windows, kinds, load[0], windows.speed[0] / free_speed)
-        self.best = self._best_estimate(windows, kinds, critical)
+        short, long = map(self._means.window, (limits.STEERING_WINDOW_S, limits.PROVING_WINDOW_S))
+        self._follow_light_speed(short)
+        self._peak_ramp_demand = np.maximum(self._peak_ramp_demand, long.ramp_demand)
+        # A merge discharges well while its ramp is shut. The drop that matters is the one without a meter.
+        discharging = long.is_counted & (long.ramp_flow >= limits.CRITICAL_SPEED * self._peak_ramp_demand)
+        discharging &= (self._own_speed(long) < limits.CONGESTED_SPEED) & (
+            self._own_speed(short) < limits.CONGESTED_SPEED
+        )
+        first = np.where(np.isnan(self.discharge), long.outflow, self.discharge)
+        self.discharge = np.where(discharging, first + self._gain * (long.outflow - first), self.discharge)
+        reopened = self._cut_critical_set(short) | self._cut_parameter_set(long, discharging).any(axis=0)
+        self._move_target(short, traffic)
+        self._fit_model(short, discharging)
         return not reopened.any()
 
-    def _narrow(self, windows: Windows, kinds: Kinds, busy: Mask) -> Mask:
-        """Cut the box down to what the windows prove, and return the intervals that reopened."""
-        freeway = self._freeway
-        self._since_reopened_s += self._period_s
-        # A window that began before the bounds reopened holds traffic of the road as it was.
-        current = np.array(WINDOWS_S)[:, None] <= self._since_reopened_s
-        windows = replace(windows, steady=windows.steady & current)
-        kinds = Kinds(**{name: shown & current for name, shown in vars(kinds).items()})
-        proven = evidence.proven_bounds(windows, kinds, self.theta, busy, freeway.errors.loop_bias)
-        self.theta, reopened = evidence.narrow(self.theta, proven, freeway.theta, self._possible)
-        self._since_reopened_s[reopened[CAPACITY]] = 0.0
+    def _follow_light_speed(self, window: Window) -> None:
+        light = window.is_steady & (window.count < (1 - limits.NEAR_CRITICAL) * self.target)
+        light &= window.speed > limits.CRITICAL_SPEED * self._light_speed
+        self._light_windows = np.minimum(
+            self._light_windows + light, limits.PROVING_WINDOW_S / limits.LEARNING_S * 4 / self._gain
+        )
+        self._light_speed = self._light_speed + light / self._light_windows * (
+            window.speed - self._light_speed
+        )
+
+    def _own_speed(self, window: Window) -> Array:
+        """Return each cell's speed as a share of that in light traffic, or NaN where it is not its own doing.
+
+        It is not while the next cell is congested, or where drivers arrive just as slowly, behind lorries say.
+        """
+        share = np.where(window.count > 1, window.speed / self._light_speed, 1.0)
+        congested = share < limits.CONGESTED_SPEED
+        arrives_slowly = (
+            ~congested & (share < limits.CRITICAL_SPEED) & (np.append(1.0, share[:-1]) < 1.05 * share)
+        )
+        return np.where(
+            np.append(congested[1:], False), np.nan, np.where(arrives_slowly, limits.HEALTHY_SPEED, share)
+        )
+
+    def _cut_critical_set(self, window: Window) -> Mask:
+        """A count that stood at a healthy speed is below critical, and one that stood in a queue is above."""
+        speed = np.where(window.is_steady, self._own_speed(window), np.nan)
+        # What is left of a jam is slow at any count, so a queue proves nothing below the proven bound.
+        queued = (speed < limits.CONGESTED_SPEED) & (window.count > self.target)
+        proven = Box(
+            np.where(speed >= limits.HEALTHY_SPEED, window.count, 0.0), np.where(queued, window.count, np.inf)
+        )
+        self.critical_set, reopened = _cut(self.critical_set, proven, self._first_critical_set)
         return reopened
 
-    def _follow_free_speed(self, windows: Windows, load: Array) -> Array:
-        """Return each cell's speed in light traffic, against which every other speed is judged."""
-        light = windows.steady[0] & (LIGHT_SHARES[0] < load) & (load < LIGHT_SHARES[1])
-        vehicles = light * (windows.blocked[0] == 0) * windows.outflow[0] * self._every
-        self._speed_weight = np.minimum(self._speed_weight + vehicles, SPEED_MEMORY_VEH)
-        self._light_speed += vehicles / self._speed_weight * (windows.speed[0] - self._light_speed)
-        self._fastest_seen = np.maximum(self._fastest_seen, windows.steady[0] * windows.speed[0])
-        seen = self._fastest_seen / FASTEST_SEEN_SHARE
-        return np.clip(seen, LOWEST_GUESS_SHARE * self._light_speed, self._light_speed)
+    def _cut_parameter_set(self, window: Window, discharging: Mask) -> Mask:
+        freeway, theta, speed = self._freeway, self.theta_set, self._own_speed(window)
+        error = limits.FLOW_ERROR + 1 / np.sqrt(window.vehicles) + freeway.errors.loop_bias / 2
+        least, most = window.outflow * (1 - error), window.outflow * (1 + error)
+        flowing = window.is_steady & (speed > limits.CONGESTED_SPEED)
+        at_capacity = (
+            flowing
+            & (speed < (limits.CRITICAL_SPEED + limits.HEALTHY_SPEED) / 2)
+            & self._is_near_target(window)
+        )
+        leaving = window.exit_flow / np.maximum(window.outflow, 1e-9)
+        spread = limits.DEVIATIONS * np.sqrt(
+            (np.abs(leaving * (1 - leaving)) + 2 / window.vehicles) / window.vehicles
+        )
+        spread += 2 * freeway.errors.loop_bias * leaving
+        has_exit = window.is_steady & (theta.lower[THROUGH] < 1) & ~freeway.loses_uncounted
+        lower, upper = np.zeros_like(theta.lower), np.full_like(theta.upper, np.inf)
+        for bound, row, value, where in (
+            # A flow that lasted proves only that capacity is at least that, unless it has lost speed.
+            (lower, CAPACITY, least, window.is_steady),
+            (upper, CAPACITY, most, at_capacity),
+            (lower, DROP, np.minimum(least / theta.upper[CAPACITY], 1.0), discharging & window.is_steady),
+            (upper, DROP, most / theta.lower[CAPACITY], discharging & window.is_steady),
+            (lower, THROUGH, 1 - leaving - spread, has_exit),
+            (upper, THROUGH, 1 - leaving + spread, has_exit),
+        ):
+            bound[row] = np.where(where, value, bound[row])
+        self.theta_set, reopened = _cut(theta, Box(lower, upper), freeway.theta)
+        self.theta_set.upper[[DROP, THROUGH]] = np.minimum(self.theta_set.upper[[DROP, THROUGH]], 1.0)
+        return reopened
 
-    def _critical_count(self, windows: Windows, kinds: Kinds, load: Array, speed_share: Array) -> Array:
-        """Move the critical count toward where speed has fallen to its share: a faster cell can hold more.
+    def _is_near_target(self, window: Window) -> Mask:
+        return window.is_steady & (np.abs(window.count / self.target - 1) < limits.NEAR_CRITICAL)
 
-        This is what explores. A meter that keeps a merge too light raises its own target until it is not.
+    def _move_target(self, window: Window, traffic: Traffic) -> None:
+        """Move the target toward the count at which speed has fallen to its critical share.
+
+        It rises only while drivers are held for it, and only as far as the free storage could undo a mistake.
         """
-        near_critical = kinds.unblocked[0] & (load >= BUSY_SHARE) & (load <= OVERLOADED_SHARE)
-        excess = speed_share / np.clip(speed_share, SLOWEST_SHARE, FASTEST_SHARE) - 1
+        freeway, speed = self._freeway, self._own_speed(window)
+        # Near the critical count, speed falls by about the share by which the count rises.
+        wanted = window.count * speed / limits.CRITICAL_SPEED
         # Whatever its speed, a merge is not held below the flow that its queue would discharge.
-        shortfall = self.discharge / np.maximum(windows.outflow[0], 1e-9) - 1
-        excess = np.where((shortfall > 0) & kinds.flowing[0], np.maximum(excess, shortfall), excess)
-        headroom = np.log(np.maximum(PASSING_HEADROOM * load, 1))
-        growth = near_critical * np.where(kinds.passing[0], headroom / PASSING_S, excess / CRITICAL_S)
-        return ctm.critical_count(self.best) * np.exp(self._period_s * growth)
+        wanted = np.fmax(
+            wanted,
+            np.where(
+                speed > limits.CONGESTED_SPEED,
+                window.count * self.discharge / np.maximum(window.outflow, 1e-9),
+                np.nan,
+            ),
+        )
+        ramps = freeway.ramps
+        waiting = traffic.queue(ramps.travel_steps)
+        room = (
+            np.minimum(traffic.ramp_storage, ramps.max_wait_steps * (window.ramp_demand[ramps.cell] + 1e-9))
+            - traffic.ramp_count
+        )
+        is_held = freeway.cell_inflow(0, ramps.metered * waiting / ramps.lanes) > limits.UNUSED_GREENS
+        affordable = (
+            self.critical_set.lower
+            + freeway.cell_inflow(0, np.where(ramps.metered, room, 0.0)) / limits.STORAGE_FOR_A_MISTAKE
+        )
+        wanted = np.minimum(wanted, np.maximum(self.target, np.where(is_held, affordable, 0.0)))
+        tested = self._is_near_target(window) & (speed > limits.CONGESTED_SPEED)
+        self.target = self.critical_set.clip(
+            np.where(tested, self.target + self._gain * (wanted - self.target), self.target)
+        )
 
-    def _best_estimate(self, windows: Windows, kinds: Kinds, critical: Array) -> Array:
-        """Move capacity, drop and through ratio toward the traffic, and fit the speeds to `critical`."""
-        box, best, flow = self.theta, self.best.copy(), windows.outflow[0]
-        tested = kinds.at_capacity[0] | (windows.steady[0] & (flow > best[CAPACITY]))
-        best[CAPACITY] += self._period_s / CAPACITY_S * tested * (flow - best[CAPACITY])
-        discharged = windows.outflow[1]
-        followed = self.discharge + self._period_s / DISCHARGE_S * (discharged - self.discharge)
-        followed = np.where(np.isnan(followed), discharged, followed)
-        self.discharge = np.where(kinds.discharging[1], followed, self.discharge)
-        surely_carried = np.fmax(evidence.carried_with_ease(windows, kinds), self.discharge)
-        best[CAPACITY] = np.maximum(best[CAPACITY], surely_carried)
-        best[CAPACITY] = box.clip(best)[CAPACITY]
-        drop = self.discharge / best[CAPACITY]
-        best[DROP] = np.where(np.isnan(drop), best[DROP], np.where(drop > 1 - MIN_DROP, 1.0, drop))
-        best[SPEED] = best[CAPACITY] / critical
-
-        through = 1 - windows.exit_flow[0] / np.maximum(flow, 1e-9)
-        best[THROUGH] += self._period_s / THROUGH_S * windows.steady[0] * (through - best[THROUGH])
+    def _fit_model(self, window: Window, discharging: Mask) -> None:
+        """Make the best estimate carry the flows that were seen, with the target as its critical count."""
+        theta, gain = self.theta.copy(), self._gain
+        flowing = window.is_steady & (self._own_speed(window) > limits.CONGESTED_SPEED)
+        at_target = window.outflow * np.sqrt(np.maximum(self.target / np.maximum(window.count, 1.0), 1.0))
+        shows_capacity = flowing & (self._is_near_target(window) | (window.outflow > theta[CAPACITY]))
+        theta[CAPACITY] += gain * shows_capacity * (at_target - theta[CAPACITY])
+        drop = np.where(discharging, self.discharge / theta[CAPACITY], theta[DROP])
+        theta[DROP] += 2 * gain * (drop - theta[DROP])
+        through = 1 - window.exit_flow / np.maximum(window.outflow, 1e-9)
+        theta[THROUGH] += (
+            gain * (window.is_steady & ~self._freeway.loses_uncounted) * (through - theta[THROUGH])
+        )
+        theta = self.theta_set.clip(theta)
         # A slower wave would keep the cell from taking in its own capacity.
-        room = np.maximum(best[JAM] - critical, 1.0)
-        best[WAVE] = np.maximum(self._freeway.theta_best[WAVE], best[CAPACITY] / room)
-        return box.clip(best)
+        theta[WAVE] = np.maximum(
+            self._freeway.theta_best[WAVE], theta[CAPACITY] / np.maximum(theta[JAM] - self.target, 1.0)
+        )
+        theta[WAVE] = np.minimum(theta[WAVE], self.theta_set.upper[WAVE])
+        theta[SPEED] = np.minimum(theta[CAPACITY] / self.target, 1 - self.theta_set.upper[WAVE])
+        # The model's one speed follows from capacity and the critical count, so its bounds must hold that.
+        self.theta_set.lower[SPEED] = np.minimum(self._freeway.theta.lower[SPEED], theta[SPEED])
+        self.theta_set.upper[SPEED] = np.maximum(self._freeway.theta.upper[SPEED], theta[SPEED])
+        self.theta = theta
+
+
+def _cut(bounds: Box, proven: Box, initial: Box) -> tuple[Box, Mask]:
+    """Cut `bounds` down to what is proven. Also return the intervals that had to reopen.
+
+    Where the two have nothing in common, the road has changed or the bounds were wrong. That interval keeps
+    the new bound that contradicted it, and gets its initial width again on the other side.
+    """
+    rose, fell = proven.lower > bounds.upper, proven.upper < bounds.lower
+    room = np.maximum(initial.width, 2 * limits.FLOW_ERROR * initial.middle)
+    lower = np.where(
+        fell, np.maximum(proven.upper - room, proven.upper / 2), np.maximum(bounds.lower, proven.lower)
+    )
+    upper = np.where(rose, proven.lower + room, np.minimum(bounds.upper, proven.upper))
+    return Box(lower, upper), rose | fell

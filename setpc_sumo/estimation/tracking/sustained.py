@@ -5,57 +5,56 @@ successive steps largely cancel, so means over minutes do.
 """
 
 from collections import deque
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
+from setpc_sumo.estimation import thresholds as limits
+from setpc_sumo.interfaces import Traffic
 from setpc_sumo.model.box import Array, Mask, zero_nan
-
-WINDOWS_S = (120.0, 300.0, 600.0)
-# A window is steady while its count scatters by less than this share of its mean. A window that holds both
-# a jam and free flow has means that describe neither.
-STEADY_SCATTER = 0.16
+from setpc_sumo.model.freeway import Freeway
 
 
 @dataclass(frozen=True)
-class Traffic:
-    """Values for each cell in one step, or their means, with a row for each window. Flows are in a step."""
+class Window:
+    """Means for each cell. Flows are in vehicles a step."""
 
     count: Array
-    outflow: Array  # by the mainline and the exits together; NaN where nobody counts it
+    outflow: Array  # by the mainline and the exits together
     exit_flow: Array
     ramp_flow: Array
-    ramp_demand: Array  # the arrivals at the cell's on-ramps
-    blocked: Array  # 1 where the next cell is congested, and so may be what limits the outflow
-    kept_speed: Array  # the share of their speed that drivers keep on their way through the cell
-
-
-@dataclass(frozen=True)
-class Windows(Traffic):
+    ramp_demand: Array
     vehicles: Array  # that left the cell during the window
     speed: Array  # in cells a step
-    steady: Mask  # also false where the window has not filled yet, or lacks a count
+    is_counted: Mask  # the window has filled, and the outflow was counted throughout
+    is_steady: Mask  # and the count has hardly changed. Means of a jam and of free flow describe neither
 
 
 class WindowMeans:
-    def __init__(self, step_s: float, cells: int) -> None:
-        self._steps = np.maximum(np.round(np.array(WINDOWS_S) / step_s), 2).astype(int)
+    def __init__(self, freeway: Freeway) -> None:
+        self._freeway = freeway
         # Running totals, so that each window is one subtraction.
-        self._totals = deque([np.zeros((len(fields(Traffic)) + 3, cells))], maxlen=int(self._steps.max()) + 1)
+        longest = round(limits.PROVING_WINDOW_S / freeway.step_s)
+        self._totals = deque([np.zeros((8, freeway.cells))], maxlen=max(longest, 2) + 1)
 
-    def add(self, step: Traffic) -> None:
-        counted = ~np.isnan(step.outflow)
-        values = zero_nan(np.array([*vars(step).values(), step.count**2, counted, 0 * step.count]))
-        totals = self._totals[-1] + values
-        totals[-1] = step.count
+    def add(self, traffic: Traffic) -> None:
+        by_cell, count = self._freeway.cell_inflow, traffic.count
+        flows = (
+            traffic.outflow,
+            zero_nan(traffic.exit_flow),
+            by_cell(0, traffic.ramp_passed),
+            by_cell(0, traffic.ramp_arrived),
+        )
+        totals = self._totals[-1] + np.array([count, *flows, count**2, traffic.is_watched, count])
+        totals[-1] = count
         self._totals.append(totals)
 
-    def windows(self) -> Windows:
-        totals, steps = self._totals, self._steps[:, None]
-        sums = np.array([totals[-1] - totals[-1 - min(n, len(totals) - 1)] for n in self._steps])
-        *means, square, counted, growth = (sums / steps[:, None]).transpose(1, 0, 2)
+    def window(self, length_s: float) -> Window:
+        totals, steps = self._totals, max(round(length_s / self._freeway.step_s), 2)
+        *means, square, counted, growth = (totals[-1] - totals[-1 - min(steps, len(totals) - 1)]) / steps
         count, outflow = means[:2]
-        steady = (counted > 1 - 1e-9) & (count > 1) & (square - count**2 < (STEADY_SCATTER * count) ** 2)
+        is_counted = (counted > 1 - 1e-9) & (count > 1)
+        is_steady = is_counted & (square - count**2 < (limits.STEADY_SCATTER * count) ** 2)
         # Vehicles that the cell gained have driven about half of it without leaving.
         speed = (outflow + growth / 2) / np.maximum(count, 1e-9)
-        return Windows(**vars(Traffic(*means)), vehicles=outflow * steps, speed=speed, steady=steady)
+        return Window(*means, np.maximum(outflow * steps, 1.0), speed, is_counted, is_steady)

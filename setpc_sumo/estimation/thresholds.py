@@ -1,0 +1,56 @@
+"""Every hand-set number by which microscopic traffic is estimated and learnt, each with its reason."""
+
+from typing import NamedTuple
+
+# Detector health. Evidence is the number of vehicles that a site should have seen, and did not.
+DOUBTED_AFTER_VEH = 8.0  # a gap this long is rare, and doing without a healthy loop for a moment is harmless
+FAILED_AFTER_VEH = 18.0  # no gap in healthy traffic is this long, and a minute of a busy road is longer
+RAMP_VEHICLE_WEIGHT = 2.25  # a ramp's vehicles cannot take an exit, so each that goes missing proves more
+STUCK_LOOP_S = 30.0  # occupancy has many digits, but like vehicles at one speed repeat it for a while
+STUCK_COUNT_S = 210.0  # evenly spaced traffic keeps a lane-area count the same for minutes
+GREATEST_LANE_FLOW_VEH_S = 1.0  # no drivers follow closer than this
+
+# Counting by travel time.
+MEMORY_S = 300.0  # the longest travel time that is counted over, and the most that a fault can undo
+FASTEST_PACE_SHARE, SLOWEST_PACE_SHARE = 0.9, 1.15
+FORGETTING_S = 60.0
+
+
+class Counting(NamedTuple):
+    speed_mean_s: float = 30.0
+    meter_to_merge_s: float = 15.0
+    pace_error: float = 0.12
+    queue_doubt: float = 5.0
+    dense: float = 1.5
+    queue_memory_s: float = 120.0
+    merge_reach_m: float = 300.0
+    hidden_slowness: float = 2.0
+    power: float = 1.0
+    forgetting_s: float = 60.0
+    sharp: float = 0.3
+    vague_power: float = 2.0
+    drift_gain: float = 0.02
+    pull_s: float = 20.0
+    slack: float = 0.5
+    scatter: float = 0.6
+
+
+COUNTING = Counting()
+
+# Ramps.
+UNUSED_GREENS = 4.5  # a meter's credit swings by four vehicles, so this many unused show an empty ramp
+SURE_METER_FLOW_VEH_S = 0.25  # a meter with a queue passes at least this from each lane, if it is allowed to
+COVERED_OCCUPANCY = 0.35  # a moving queue covers a loop for at least this share of the time
+
+# Learning. A speed is given as a share of the cell's speed in light traffic.
+STEERING_WINDOW_S = 120.0  # best estimates follow means of this long, in which a few hundred vehicles pass
+PROVING_WINDOW_S = 360.0  # bounds on flows need longer: a merge survives for minutes what it cannot keep up
+LEARNING_S = 240.0  # a best estimate follows the traffic in this time
+STEADY_SCATTER = 0.16  # of the mean count. A window that scatters more holds two kinds of traffic
+FLOW_ERROR = 0.07  # a steady window's flow is within this share of the model's, chance aside
+DEVIATIONS = 3.0  # standard deviations that a bound allows for chance
+HEALTHY_SPEED = 0.86  # faster traffic is surely below its critical count
+CRITICAL_SPEED = 0.77  # flow peaks here, on every road that was measured
+CONGESTED_SPEED = 0.62  # slower traffic is a queue
+NEAR_CRITICAL = 0.2  # counts within this share of the critical count test it; more are a jam
+STORAGE_FOR_A_MISTAKE = 4.0  # vehicles of free storage for each that the target may exceed its proven bound
