@@ -10,29 +10,22 @@ STUCK_LOOP_S = 30.0  # occupancy has many digits, but like vehicles at one speed
 STUCK_COUNT_S = 210.0  # evenly spaced traffic keeps a lane-area count the same for minutes
 GREATEST_LANE_FLOW_VEH_S = 1.0  # no drivers follow closer than this
 
-# Counting by travel time.
+# Counting by travel time. These were chosen on the records of benchmarks/estimator_bench.py.
 MEMORY_S = 300.0  # the longest travel time that is counted over, and the most that a fault can undo
-FASTEST_PACE_SHARE, SLOWEST_PACE_SHARE = 0.9, 1.15
-FORGETTING_S = 60.0
+PACE_ERROR = 0.125  # in free flow, traffic between two stations is within this share of their pace
 
 
 class Counting(NamedTuple):
-    speed_mean_s: float = 30.0
-    meter_to_merge_s: float = 15.0
-    pace_error: float = 0.12
-    queue_doubt: float = 5.0
-    dense: float = 1.5
-    queue_memory_s: float = 120.0
-    merge_reach_m: float = 300.0
-    hidden_slowness: float = 2.0
-    power: float = 1.0
-    forgetting_s: float = 60.0
-    sharp: float = 0.3
-    vague_power: float = 2.0
-    drift_gain: float = 0.02
-    pull_s: float = 20.0
-    slack: float = 0.5
-    scatter: float = 0.6
+    """The numbers that compiled code needs, which it can only be handed as one value."""
+
+    pace_error: float = PACE_ERROR
+    speed_mean_s: float = 45.0  # fewer vehicles than pass in this time give no usable mean speed
+    meter_to_merge_s: float = 15.0  # a cell includes its ramps past their meters, which take this long
+    queue_slowness: float = 1.5  # times the free pace. Near a slower station, waves hide between stations
+    queue_memory_s: float = 120.0  # and they take this long to show up at the next
+    forgetting_s: float = 24.0  # in free flow, an error of counting fades in this time
+    drift_gain: float = 0.05  # each vehicle of error that is faded out teaches this share of a miscount
+    scatter: float = 0.4  # drivers differ in speed, so a count is off by this times its root
 
 
 COUNTING = Counting()

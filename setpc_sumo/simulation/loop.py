@@ -23,7 +23,7 @@ from setpc_sumo.simulation.recording import Recording
 from setpc_sumo.simulation.results import RunResult
 from setpc_sumo.simulation.sensing import SensorModel
 from setpc_sumo.stored.run import FORMAT
-from setpc_sumo.theory.guarantees import check_guarantees
+from setpc_sumo.theory.guarantees import check_before_run, check_guarantees
 
 USUAL_MAX_WAIT_S = 240.0
 SKILL_NEEDS_S = 600.0  # a shorter run shows little but the road filling up
@@ -46,6 +46,9 @@ class ControlLoop:
         else:
             self._name, self._settings, self.controller = type(controller).__name__, {}, controller
         self._sensors = SensorModel(spec.sensing, freeway, seed)
+        self._setup_warnings = []
+        if self._name in registry.BUILT_IN and hasattr(self.controller, "settings"):
+            self._setup_warnings = check_before_run(scenario, self._name, self.controller.settings)
         is_blind = not getattr(self.controller, "reads_detectors", True)
         self._monitor = Monitor(freeway, estimates_cells=not is_blind or bool(spec.wait_limits_s))
         self._least = freeway.to_veh_h(freeway.ramps.min_rate)
@@ -115,7 +118,7 @@ class ControlLoop:
         summary["max_wait_s"] = scenario.spec.wait_limits_s
         summary["spillback_allowed"] = scenario.spec.allow_spillback
         summary |= judge_metering(tables, scenario.freeway, summary["total_time_spent_veh_h"])
-        summary["warnings"] = [*totals.get("warnings", ()), *_warnings(summary)]
+        summary["warnings"] = [*self._setup_warnings, *totals.get("warnings", ()), *_warnings(summary)]
         settings = {
             "format": FORMAT,
             "controller": self._name,

@@ -19,7 +19,7 @@ class DemandForecast:
         self._gain = None if window_s is None else min(freeway.step_s / window_s, 1.0)
         self._steps = -1
         # Single vehicles arrive in bunches, so the first guess weighs as much as a short measurement.
-        self._guess_steps = freeway.is_microscopic * limits.FORGETTING_S / freeway.step_s
+        self._guess_steps = freeway.is_microscopic * limits.STEERING_WINDOW_S / 2 / freeway.step_s
         self._variance = np.zeros_like(freeway.demand_best)
         self._outside = np.zeros(len(freeway.demand_best), dtype=bool)
         self.level = freeway.demand_best.copy()

@@ -22,7 +22,7 @@ class RampCounts:
         self._freeway, ramps = freeway, freeway.ramps
         longest_steps = ramps.travel_steps + np.where(np.isinf(ramps.max_wait_steps), 0, ramps.max_wait_steps)
         self.entries = np.zeros(
-            (math.ceil(limits.SLOWEST_PACE_SHARE * longest_steps.max()) + 3, len(ramps.ids))
+            (math.ceil((1 + limits.PACE_ERROR) * longest_steps.max()) + 3, len(ramps.ids))
         )
         self.count, self.doubt, self.passed, self._unused = np.zeros((4, len(ramps.ids)))
         self.demand = freeway.demand_best[1:] * (not freeway.is_microscopic)  # the recent arrivals in a step
@@ -30,8 +30,8 @@ class RampCounts:
         self._gain = min(2 * freeway.step_s / limits.MEMORY_S, 1.0)
         self._columns = np.arange(len(ramps.ids))
         # In free flow a ramp holds those who entered it within a time between these.
-        self._least_steps = (limits.FASTEST_PACE_SHARE**2 * ramps.travel_steps).astype(int)
-        self._most_steps = np.ceil(limits.SLOWEST_PACE_SHARE * ramps.travel_steps).astype(int) + 1
+        self._least_steps = ((1 - limits.PACE_ERROR) ** 2 * ramps.travel_steps).astype(int)
+        self._most_steps = np.ceil((1 + limits.PACE_ERROR) * ramps.travel_steps).astype(int) + 1
 
     def meter_flow(self, rate: Array) -> Array:
         """Return what surely passes each meter at `rate`: those who entered a travel time ago, if they may."""
@@ -81,7 +81,7 @@ class RampCounts:
     def _is_empty(self, observation: Observation, rate: Array) -> Mask:
         freeway, lanes = self._freeway, self._freeway.ramps.lanes
         sure = np.minimum(
-            limits.FASTEST_PACE_SHARE * rate, limits.SURE_METER_FLOW_VEH_S * freeway.step_s * lanes
+            (1 - limits.PACE_ERROR) * rate, limits.SURE_METER_FLOW_VEH_S * freeway.step_s * lanes
         )
         is_free = zero_nan(observation.ramp_passage_occupancy) < 2 * limits.COVERED_OCCUPANCY
         enough = limits.UNUSED_GREENS * lanes

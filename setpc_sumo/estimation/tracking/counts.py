@@ -54,19 +54,20 @@ def _follow_stretch(
     """Return the state of the road between two working stations, which gained `change` give or take `slack`."""
     least, likely, most = timed[LOWER].sum(), timed[BEST].sum(), timed[UPPER].sum()
     drift = state[DRIFT].sum()
-    lower, best, upper = (
-        state[LOWER].sum() + change - rules.slack * slack,
-        state[BEST].sum() + change + drift * slack,
-        state[UPPER].sum() + change + rules.slack * slack,
-    )
-    vagueness = max((most - least) / (rules.sharp * (likely + 1)), 1.0)
-    gain = min(step_s / rules.forgetting_s / vagueness**rules.vague_power, 1.0)
+    best = state[BEST].sum() + change + drift * slack
+    # The two loops' miscounts are seldom both at their worst, and the bounds are soon pulled back if they are.
+    lower, upper = state[LOWER].sum() + change - slack / 2, state[UPPER].sum() + change + slack / 2
+    # Travel times are trusted fully while their bounds are about as narrow as free flow allows.
+    vagueness = max((most - least) / (2.4 * rules.pace_error * (likely + 1)), 1.0)
+    gain = min(step_s / rules.forgetting_s / vagueness**4, 1.0)
     drift = min(max(drift + rules.drift_gain * gain * (likely - best), -1.0), 1.0)
     best += gain * (likely - best)
-    pull = min(step_s / rules.pull_s, 1.0)
-    best = max(best + pull * (min(max(best, least), most) - best), 0.0)
-    lower += pull * (min(max(lower, least), most) - lower)
-    upper += pull * (min(max(upper, least), most) - upper)
+    # A travel time can be wrong for a moment, so what leaves its bounds is pulled back over a few steps.
+    pull = min(2 * step_s / rules.forgetting_s, 1.0)
+    lower, best, upper = [
+        value + pull * (min(max(value, least), most) - value) for value in (lower, best, upper)
+    ]
+    best = max(best, 0.0)
     return min(lower, best), best, max(upper, best), drift
 
 
@@ -122,7 +123,7 @@ def _by_cell(road: Pieces, state: Array, area: Array, area_error: Array, rules: 
         pieces = state[:DRIFT, road.border[i] : road.border[i + 1]]
         best = pieces[BEST].sum()
         if np.isnan(area[i]):
-            scatter = rules.scatter * np.sqrt(best + 1)  # drivers differ in speed
+            scatter = rules.scatter * np.sqrt(best + 1)
             lower, upper = pieces[LOWER].sum() - scatter, pieces[UPPER].sum() + scatter
         else:
             for p in range(pieces.shape[1]):

@@ -30,7 +30,7 @@ class Learner:
         self.critical_set = self._first_critical_set
         # Until light traffic has been seen, its speed is taken to be a little below the speed's upper bound.
         self._light_speed = np.maximum(
-            limits.FASTEST_PACE_SHARE * freeway.theta.upper[SPEED], self.theta[SPEED]
+            (1 - limits.PACE_ERROR) * freeway.theta.upper[SPEED], self.theta[SPEED]
         )
         self._light_windows, self._peak_ramp_demand = np.ones(freeway.cells), np.zeros(freeway.cells)
         self.discharge = np.full(freeway.cells, np.nan)  # of a queue; NaN until one has been seen

@@ -19,7 +19,7 @@ class Pieces(NamedTuple):
     free_pace: Array
     jam_count: Array
     full_density_veh_m: Array  # at each node's station, if its loops were covered all the time
-    merge_m: Array  # where the last ramp in the piece joins, or NaN
+    is_merge: Mask
     exit_share: Array  # of the traffic that reaches the piece's end; a cell's exits are in its last piece
     ends_cell: Mask
     ramp_piece: Indices
@@ -39,8 +39,6 @@ def cut_into_pieces(freeway: Freeway) -> Pieces:
     joins_at = position_m.searchsorted(ramps.merge_position_m, side="right") - 1
     ramp_piece = np.clip(joins_at, border[ramps.cell], border[ramps.cell + 1] - 1)
     length_m = np.diff(position_m)
-    merge_m = np.full(len(cell), np.nan)
-    np.fmax.at(merge_m, ramp_piece, ramps.merge_position_m)
     return Pieces(
         position_m,
         station,
@@ -49,7 +47,7 @@ def cut_into_pieces(freeway: Freeway) -> Pieces:
         free_pace=(1 / (freeway.theta.upper[SPEED] * freeway.length_m))[nearest],
         jam_count=(freeway.theta.upper[JAM] / freeway.length_m)[nearest] * length_m,
         full_density_veh_m=np.append(stations.full_density_veh_m, np.nan)[station],
-        merge_m=merge_m,
+        is_merge=np.isin(np.arange(len(cell)), ramp_piece),
         exit_share=ends_cell * (1 - freeway.theta_best[THROUGH])[nearest],
         ends_cell=ends_cell,
         ramp_piece=ramp_piece,

@@ -44,16 +44,14 @@ def paces(road: Pieces, pace: Array, slowness: Array, rules: Counting) -> Array:
         if one < other:
             share = ((position[p] + position[p + 1]) / 2 - position[one]) / (position[other] - position[one])
         # A queue at a merge grows upstream, and only a station in the merge is sure to show it.
-        if after == nodes or position[after] > road.merge_m[p] + rules.merge_reach_m:
-            slowest = max(slowest, rules.hidden_slowness)
+        is_unwatched = after == nodes or (road.is_merge[p] and after > p + 1)
         # Near a queue, waves stand between the stations that neither of them shows.
-        doubt = rules.pace_error * (1 + rules.queue_doubt * max(slowest - rules.dense, 0.0))
+        doubt = rules.pace_error + max(slowest - rules.queue_slowness, is_unwatched * rules.pace_error / 2)
+        fastest = min(first, last)
         result[LOWER, p] = max(
-            min(first, last) / (1 + doubt), min(first, last, road.free_pace[p]) / (1 + rules.pace_error)
+            fastest / (1 + doubt), min(fastest, road.free_pace[p]) / (1 + rules.pace_error)
         )
-        result[BEST, p] = (first**-rules.power + share * (last**-rules.power - first**-rules.power)) ** (
-            -1 / rules.power
-        )
+        result[BEST, p] = first * (last / first) ** share
         result[UPPER, p] = max(first, last) * (1 + doubt)
     return result
 
