@@ -51,7 +51,7 @@ def recorded(name: str, controller: str, seed: int) -> Record:
 
 
 def replayed(record: Record, exact: Scenario, scenario: Scenario, seed: int) -> dict[str, Any]:
-    """Estimate a recorded run of `exact` from the detectors of `scenario`. Arrays have a row for each step."""
+    """Estimate a recorded run of `exact` from the detectors of `scenario`, with a row for each step."""
     freeway, sensing = scenario.freeway, scenario.spec.sensing
     kept = np.isin(exact.freeway.stations.ids, freeway.stations.ids)
     blind = {
@@ -123,7 +123,7 @@ def faults(names: list[str], seeds: range) -> Iterator[str]:
         record = record[: round((FAULT_BEGIN_S + 1200) / freeway.step_s)]
         healthy, stations = replayed(record, exact, field, seed), freeway.stations.ids
         sites = {"station": [stations[:1], stations[-2:-1], stations[-1:]], "two stations": [stations[-3:-1]]}
-        sites |= dict.fromkeys(("queue", "passage"), [freeway.ramps.ids[-1:]])
+        sites |= {"queue": [freeway.ramps.ids[-1:]], "passage": [freeway.ramps.ids[-1:]]}
         for (site, choices), (kind, lasting_s) in product(sites.items(), cases):
             fault = {"kind": kind, "begin_s": FAULT_BEGIN_S, "end_s": FAULT_BEGIN_S + lasting_s}
             fault["part"] = "passage" if site == "passage" else "queue"

@@ -14,7 +14,7 @@ class Threshold:
         self.fed_cell, self.limit_veh = freeway.ramps.cell, limit_veh
 
     def decide(self, observation):
-        crowded = observation.cell_count_veh[self.fed_cell] > self.limit_veh
+        crowded = observation.cell_estimate_veh[self.fed_cell] > self.limit_veh
         return setpc_sumo.Decision(rate_veh_h=np.where(crowded, 300.0, np.inf))
 
 

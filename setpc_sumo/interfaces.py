@@ -112,7 +112,8 @@ class Observation:
                 object.__setattr__(self, name, np.full(len(like), np.nan))
 
 
-# The readings that fail together when the detectors of one site do. A ramp has two: its queue's, and its meter's.
+# The readings that fail together when the detectors of one site do. A ramp has two: its queue's, and its
+# meter's.
 DETECTOR_FIELDS = {
     "cell": ("cell_count_veh",),
     "station": ("station_passed_veh", "station_occupancy", "station_speed_kmh"),

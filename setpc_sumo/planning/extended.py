@@ -90,7 +90,7 @@ class ExtendedPlanner(Lp, Planner):
         except NotLinearError as error:
             raise InputError(
                 f"extend_model: '{error}' is not linear. The plan is an LP: use sums of continuous variables "
-                "times numbers. For a maximum or an absolute value, add a variable that is at least each term."
+                "times numbers. For a maximum or an absolute value, add a variable that bounds each term."
             ) from None
         self._meter = compiled.columns(model.rate_veh_h)
         return compiled

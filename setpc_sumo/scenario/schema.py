@@ -223,3 +223,24 @@ class ScenarioSpec(Table):
             if name not in known:
                 raise ValueError(f"{place}: unknown id '{name}'. {suggest(name, known)}")
         return self
+
+    def impossible_outage(self, end_s: float | None) -> str | None:
+        """Return what is wrong with the first outage that could never happen by `end_s`."""
+        sensing, ramps = self.sensing, {ramp.id for ramp in self.on_ramps}
+        blind = {*sensing.unmeasured_cells, *(c.id for c in self.cells if self.sumo and not c.area_detectors)}
+        for outage in sensing.outages:
+            for is_impossible, text in (
+                (outage.id in sensing.removed_stations, "this station is removed. Name another"),
+                (outage.id in blind, "this cell has no lane-area detectors in use. Name a station"),
+                (
+                    outage.part != "queue" and outage.id not in ramps,
+                    "only an on-ramp has a `part`. Leave it out",
+                ),
+                (
+                    outage.begin_s > (end_s or 1e9),
+                    f"it begins after the run's end at {end_s or 0:g} s. Lower begin_s",
+                ),
+            ):
+                if is_impossible:
+                    return f"sensing.outages.{outage.id}: {text}."
+        return None

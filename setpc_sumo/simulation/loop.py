@@ -11,7 +11,7 @@ import numpy as np
 from setpc_sumo.controllers import registry
 from setpc_sumo.controllers.limits import least_rate
 from setpc_sumo.controllers.registry import ConfiguredController
-from setpc_sumo.errors import RunError
+from setpc_sumo.errors import InputError, RunError
 from setpc_sumo.estimation.monitor import Monitor
 from setpc_sumo.interfaces import Controller, Decision, Observation, Truth
 from setpc_sumo.model.box import Array
@@ -36,6 +36,8 @@ class ControlLoop:
         self._scenario, self._seed = scenario, seed
         freeway, spec = scenario.freeway, scenario.spec
         registry.check_tables(spec.controllers, scenario.path)
+        if problem := spec.impossible_outage(spec.end_s):
+            raise InputError(f"{scenario.path}: {problem}")
         if isinstance(controller, str):
             controller = ConfiguredController(controller, {})
         if isinstance(controller, ConfiguredController):
@@ -46,9 +48,7 @@ class ControlLoop:
         else:
             self._name, self._settings, self.controller = type(controller).__name__, {}, controller
         self._sensors = SensorModel(spec.sensing, freeway, seed)
-        self._setup_warnings = []
-        if self._name in registry.BUILT_IN and hasattr(self.controller, "settings"):
-            self._setup_warnings = check_before_run(scenario, self._name, self.controller.settings)
+        self._setup_warnings = check_before_run(scenario, self._name, self._settings)
         is_blind = not getattr(self.controller, "reads_detectors", True)
         self._monitor = Monitor(freeway, estimates_cells=not is_blind or bool(spec.wait_limits_s))
         self._least = freeway.to_veh_h(freeway.ramps.min_rate)

@@ -27,7 +27,8 @@ class SensorModel:
     def __init__(self, sensing: Sensing, freeway: Freeway, seed: int) -> None:
         self._sensing, self._detectors = sensing, freeway.detectors
         self._is_exact = not sensing.model_dump(include=_ERRORS, exclude_defaults=True)
-        self._random = np.random.default_rng(seed)
+        # Spikes have draws of their own, so that an outage leaves every other reading as it was.
+        self._random, self._spikes = np.random.default_rng(seed), np.random.default_rng([seed, 1])
         self._frozen: dict[tuple[int, str], float] = {}
         stations, ramps = freeway.stations.ids, freeway.ramps.ids
         counted = _draw_gain(stations, sensing.loop_bias, seed)
@@ -79,7 +80,7 @@ class SensorModel:
         return self._random.uniform(-size, size, len(like))
 
     def _break(self, number: int, site: str, index: int, values: dict[str, Array]) -> None:
-        kind, spikes = self._sensing.outages[number].kind, self._random.random() < SPIKE_SHARE
+        kind, spikes = self._sensing.outages[number].kind, self._spikes.random() < SPIKE_SHARE
         factor = {"dead": 0.0, "missing": np.nan, "spike": SPIKE_FACTOR if spikes else 1.0}.get(kind)
         for name in DETECTOR_FIELDS[site]:
             if factor is None:

@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from setpc_sumo.controllers.assembly import make_estimator
+from setpc_sumo.controllers.assembly import make_estimator, make_formulation
 from setpc_sumo.controllers.settings import PaperSettings
+from setpc_sumo.estimation.monitor import Monitor
 from setpc_sumo.estimation.sensing.demand import DemandForecast
 from setpc_sumo.model import ctm
 from setpc_sumo.model.box import Box
@@ -21,10 +22,10 @@ def drive(scenario, estimator, seed, steps, theta=None):
     plant, random = ctm_plant(scenario, scenario.spec.ctm, seed), np.random.default_rng(seed)
     if theta is not None:
         plant._theta = theta
-    sensors = SensorModel(scenario.spec.sensing, scenario.freeway, seed)
+    sensors, monitor = SensorModel(scenario.spec.sensing, scenario.freeway, seed), Monitor(scenario.freeway)
     for step in range(steps):
         observation, truth = plant.observe()
-        estimator.update(sensors(observation))
+        estimator.update(monitor(sensors(observation), scenario.freeway.ramps.max_rate))
         yield truth
         plant.advance(random.uniform(0, 1500 if step % 60 < 25 else 100, 4))
 
@@ -61,7 +62,8 @@ def test_loop_counts_pin_an_unmeasured_cell_that_the_embedding_alone_cannot():
         scenario = load_scenario("paper-unknown", overrides)
         freeway = scenario.freeway
         # Without the stations' occupancy, so that only their counts can help.
-        estimator = Estimator(replace(freeway, errors=replace(freeway.errors, occupancy=np.full(4, 1e3))))
+        blind = replace(freeway, errors=replace(freeway.errors, occupancy=np.full(4, 1e3)))
+        estimator = make_estimator(blind, PaperSettings(window_steps=0))
         for truth in drive(scenario, estimator, 1, 140):
             assert estimator.state.count.holds(truth.cell_count_veh, 1e-6).all()
         return estimator.state.count.width[2]
@@ -86,21 +88,23 @@ def test_data_that_contradicts_the_sets_is_counted_and_survived():
 
 def arrivals(scenario, count, arrived):
     observation = ctm_plant(scenario, scenario.spec.ctm, 1).observe()[0]
-    return replace(observation, ramp_count_veh=np.full(4, count), ramp_arrived_veh=np.full(4, arrived))
+    readings = replace(observation, ramp_count_veh=np.full(4, count), ramp_arrived_veh=np.full(4, arrived))
+    return Monitor(scenario.freeway)(readings, scenario.freeway.ramps.max_rate)
 
 
 def test_vehicles_on_their_way_to_the_meter_are_a_preview_and_not_yet_a_queue():
     scenario = load_scenario("paper-known", {"on_ramps.r2.travel_time_s": 150})
-    demand = DemandForecast(scenario.freeway, None)
-    demand.update(arrivals(scenario, 10.0, 10.0), 0.0, 0.0)
-    assert demand.queue[:2] == pytest.approx([10, 0])
-    assert demand.forecast(4, 1).upper[:, 2] == pytest.approx([0, 5, 5 + 1.67 / 2, 1.67])
+    estimator, settings = make_estimator(scenario.freeway, PaperSettings()), PaperSettings(horizon_steps=4)
+    estimator.update(arrivals(scenario, 10.0, 10.0))
+    problem = make_formulation(scenario.freeway, settings).problem(estimator)
+    assert problem.queue[:2] == pytest.approx([10, 0])
+    assert problem.arrivals.upper[:, 1] == pytest.approx([0, 5, 5 + 1.67 / 2, 1.67])
 
 
 def test_demand_that_leaves_its_bounds_is_followed_and_counted_once():
     scenario = load_scenario("paper-unknown")
     freeway = replace(scenario.freeway, demand=Box(np.zeros(5), np.full(5, 4.0)))
     demand = DemandForecast(freeway, 120)
-    held = [demand.update(arrivals(scenario, 0.0, 2.0 if step < 20 else 9.0), 0.0, 0.0) for step in range(60)]
+    held = [demand.update(arrivals(scenario, 0.0, 2.0 if step < 20 else 9.0).traffic) for step in range(60)]
     assert all(held[:20]) and held.count(False) == 1
     assert demand.level[1:] == pytest.approx(9) and demand.bounds.holds(demand.level).all()

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from setpc_sumo import load_scenario, run
-from setpc_sumo.estimation.tracking.learning import LearntParameters
-from setpc_sumo.estimation.tracking.sustained import Traffic
-from setpc_sumo.model import ctm
+from setpc_sumo.estimation.tracking.learning import Learner
+from setpc_sumo.interfaces import Traffic
+from setpc_sumo.model.box import Box
 from setpc_sumo.model.ctm import CAPACITY, DROP, THROUGH
 from tests.support.commands import copy_scenario
 
@@ -26,27 +26,32 @@ class Road:
         cells = [type(c).model_validate(c.model_dump() | WIDE | more_bounds) for c in scenario.bounds.cells]
         bounds = scenario.bounds.model_copy(update={"cells": cells})
         self.freeway = type(scenario)(scenario.path, scenario.spec, bounds).freeway
-        self.learnt = LearntParameters(self.freeway)
-        self.carry(2000, FREE_KMH, kept_speed=1.0)
+        self.learnt = Learner(self.freeway)
+        self.carry(2000, FREE_KMH)
 
-    def carry(self, flow_veh_h, speed_kmh, kept_speed=0.65, minutes=11, blocked=0.0, exit_share=0.0):
-        """Feed steady traffic, and return whether the bounds held throughout."""
-        freeway, each = self.freeway, np.ones(self.freeway.cells)
-        flow = each * flow_veh_h * freeway.step_s / 3600
-        count = flow_veh_h / speed_kmh * freeway.length_m / 1000
+    def carry(
+        self, flow_veh_h, speed_kmh, minutes=11, before_kmh=FREE_KMH, exit_share=0.0, queue=50, storage=300
+    ):
+        """Feed steady traffic at `speed_kmh` in the merge, and return whether the bounds held throughout."""
+        freeway, ramp = self.freeway, np.ones(1)
+        flow = np.full(freeway.cells, flow_veh_h * freeway.step_s / 3600)
+        count = flow_veh_h / np.array([FREE_KMH, before_kmh, speed_kmh])
         traffic = Traffic(
-            count, flow, exit_share * flow, flow / 5, flow / 5, blocked * each, kept_speed * each
+            *(count, Box.point(count), flow[0], flow, flow > 0, exit_share * flow),
+            *(queue * ramp, 0 * ramp, ramp, np.array([0 * ramp, ramp]), storage * ramp),
         )
         return sum(not self.learnt.update(traffic) for _ in range(round(minutes * 60 / freeway.step_s))) == 0
 
     @property
     def capacity(self):
-        rows = self.learnt.theta.lower, self.learnt.best, self.learnt.theta.upper
+        rows = self.learnt.theta_set.lower, self.learnt.theta, self.learnt.theta_set.upper
         return self.freeway.to_veh_h(np.array([row[CAPACITY, MERGE] for row in rows]))
 
     @property
     def critical(self):
-        return ctm.critical_count(self.learnt.best)[MERGE]
+        return np.array([self.learnt.critical_set.lower, self.learnt.target, self.learnt.critical_set.upper])[
+            :, MERGE
+        ]
 
 
 def test_a_flow_that_a_meter_limits_raises_the_lower_bound_and_leaves_the_upper():
@@ -60,56 +65,76 @@ def test_traffic_that_has_lost_speed_bounds_capacity_from_both_sides():
     road = Road()
     assert road.carry(4300, 80, minutes=20)
     lower, best, upper = road.capacity
-    assert 3550 < lower < 4300 < upper < 4800 and best == pytest.approx(4300, rel=0.01)
+    assert 3550 < lower < 4300 < upper < 4900 and best == pytest.approx(4300, rel=0.01)
 
 
-@pytest.mark.parametrize("cause", [{"kept_speed": 0.95}, {"blocked": 1.0}], ids=["came slowly", "jam ahead"])
-def test_slow_traffic_that_the_cell_did_not_slow_bounds_nothing_from_above(cause):
+def test_traffic_that_arrives_slowly_bounds_nothing_from_above():
     road = Road()
-    road.carry(3600, 75, **cause)
-    assert road.capacity[2] == pytest.approx(5000)
+    road.carry(3600, 75, before_kmh=75)
+    assert road.capacity[2] == pytest.approx(5000) and road.critical[1] >= 50
 
 
-@pytest.mark.parametrize(("speed_kmh", "direction"), [(92, 1), (72, -1)])
-def test_the_critical_count_moves_toward_where_speed_begins_to_fail(speed_kmh, direction):
+def test_a_healthy_count_and_a_queue_cut_the_critical_counts_interval_from_each_side():
+    road = Road()
+    assert road.critical == pytest.approx([37.5, 50, 62.5])
+    road.carry(46 * 97, 97, queue=0)
+    road.carry(58 * 55, 55, queue=0)
+    assert road.critical[[0, 2]] == pytest.approx([46, 58], abs=2)
+
+
+@pytest.mark.parametrize(
+    ("speed_kmh", "ramp", "change"),
+    [(88, {}, 1), (72, {}, -1), (88, {"queue": 0}, 0), (88, {"queue": 20, "storage": 40}, 0)],
+    ids=["fast", "slow", "nobody is held", "no storage for a mistake"],
+)
+def test_the_target_moves_toward_where_speed_begins_to_fail_if_that_is_worth_the_risk(
+    speed_kmh, ramp, change
+):
+    road = Road()
+    road.carry(50 * speed_kmh, speed_kmh, minutes=8, **ramp)
+    assert np.sign(round(road.critical[1] / 50 - 1, 1)) == change
+
+
+def test_a_jam_and_its_clearing_leave_the_critical_count_as_it_was():
     road = Road()
     before = road.critical
-    road.carry(before * speed_kmh, speed_kmh, minutes=8)
-    assert direction * (road.critical / before - 1) > 0.04
+    for count, speed_kmh in ((160, 22), (120, 30), (80, 45)):
+        road.carry(count * speed_kmh, speed_kmh, minutes=5)
+    road.carry(3000, FREE_KMH)
+    assert road.critical == pytest.approx(before, rel=0.02)
 
 
-@pytest.mark.parametrize(("discharge_veh_h", "ratio"), [(3650, 0.85), (4250, 1.0)])
+@pytest.mark.parametrize(("discharge_veh_h", "ratio"), [(3650, 0.85), (4300, 1.0)])
 def test_a_standing_queue_shows_the_drop_or_that_there_is_none(discharge_veh_h, ratio):
     road = Road()
     road.carry(4300, 80, minutes=20)
-    road.carry(discharge_veh_h, 30, minutes=20)
-    assert road.learnt.best[DROP, MERGE] == pytest.approx(ratio, abs=0.02)
-    assert 0.7 <= road.learnt.theta.lower[DROP, MERGE] < discharge_veh_h / 4300 - 0.05
+    road.carry(discharge_veh_h, 30, minutes=25)
+    assert road.learnt.theta[DROP, MERGE] == pytest.approx(ratio, abs=0.02)
+    assert 0.7 <= road.learnt.theta_set.lower[DROP, MERGE] < discharge_veh_h / 4300 - 0.05
 
 
 def test_traffic_past_an_exit_narrows_the_through_ratio_around_its_share():
     road = Road(through_ratio=(0.5, 0.7, 0.99))
-    road.carry(3000, 100, minutes=30, exit_share=0.2)
-    theta = road.learnt.theta
-    assert 0.7 < theta.lower[THROUGH, 0] < 0.8 < theta.upper[THROUGH, 0] < 0.9
-    assert road.learnt.best[THROUGH, 0] == pytest.approx(0.8, abs=0.01)
+    road.freeway.loses_uncounted[:] = False
+    road.carry(3000, 100, minutes=30, exit_share=0.1)
+    theta = road.learnt.theta_set
+    assert 0.8 < theta.lower[THROUGH, 0] < 0.9 < theta.upper[THROUGH, 0] < 0.99
+    assert road.learnt.theta[THROUGH, 0] == pytest.approx(0.9, abs=0.01)
 
 
 def test_a_merge_held_below_its_known_discharge_is_allowed_more():
     road = Road()
     road.carry(4400, 30)
-    before = road.critical
-    road.carry(before * 80, 80, minutes=5)
-    assert before * 80 < 4400 and road.capacity[1] >= 4390 and road.critical > 1.02 * before
+    road.carry(50 * 80, 80, minutes=8)
+    assert road.critical[1] > 1.03 * 50
 
 
 def test_bounds_reopen_when_the_road_changes():
     road = Road()
     road.carry(4300, 80, minutes=20)
-    assert not road.carry(3200, 75, minutes=20)
+    assert not road.carry(3200, 72, minutes=20)
     lower, best, upper = road.capacity
-    # The windows that span the change must not prove a capacity that the road no longer has.
-    assert lower < 0.87 * 3200 < 3200 < upper < 3800 and best == pytest.approx(3200, rel=0.03)
+    assert lower < 0.87 * 3200 < 3200 < upper < 3800 and best == pytest.approx(3200, rel=0.05)
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,3 @@
-from dataclasses import fields
-
 import numpy as np
 import pytest
 
@@ -9,12 +7,11 @@ from setpc_sumo.estimation.sensing.storage import RampStorage
 
 def watch(storage, seconds, count, occupancy, flow_veh_h=600):
     """Show the ramp of `merge` in one state for a while, and return its storage after that."""
-    readings = dict.fromkeys((field.name for field in fields(Observation)), np.zeros(1))
-    readings |= {
-        "ramp_passed_veh": np.array([flow_veh_h / 720]),
-        "ramp_entrance_occupancy": np.array([occupancy]),
-    }
-    return [storage.update(Observation(**readings), np.array([count])) for _ in range(seconds // 5)][-1][0]
+    passed, covered = np.array([flow_veh_h / 720]), np.array([occupancy])
+    readings = Observation(0.0, *np.zeros((6, 1)), passed, np.zeros(1), ramp_entrance_occupancy=covered)
+    for _ in range(seconds // 5):
+        storage.update(readings, np.array([count]))
+    return storage.holds[0]
 
 
 def ramp(**overrides):

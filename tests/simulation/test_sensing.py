@@ -22,32 +22,37 @@ class Watcher:
 
 
 def test_each_loop_site_miscounts_by_its_own_fixed_share():
-    exact, biased, other_seed = Watcher(500.0), Watcher(500.0), Watcher(500.0)
-    results = [
-        run(load_scenario("four-cell", {"end_s": 420, "sensing.loop_bias": bias}), watcher, seed=seed)
-        for watcher, bias, seed in ((exact, 0, 1), (biased, 0.1, 1))
-    ]
-    assert results[0].summary["delay_veh_h"] == results[1].summary["delay_veh_h"]  # the meters count right
-    share = {
-        name: biased.total(name) / exact.total(name) - 1
-        for name in ("station_passed_veh", "station_occupancy", "ramp_passed_veh", "exit_passed_veh")
-    }
+    exact, biased, other_seed = Watcher(np.inf), Watcher(np.inf), Watcher(np.inf)
+    for watcher, bias, seed in ((exact, 0, 1), (biased, 0.1, 1), (other_seed, 0.1, 2)):
+        keys = {"end_s": 180, "sensing.loop_bias": bias, "sensing.speed_error": bias}
+        run(load_scenario("four-cell", keys), watcher, seed=seed)
+    names = (
+        "station_passed_veh",
+        "station_occupancy",
+        "ramp_passed_veh",
+        "ramp_entered_veh",
+        "exit_passed_veh",
+    )
+    share = {name: biased.total(name) / exact.total(name) - 1 for name in (*names, "station_speed_kmh")}
     np.testing.assert_allclose(share["station_passed_veh"], share.pop("station_occupancy"))
     every = np.concatenate(list(share.values()))
-    assert len(set(every.round(6))) == len(every) and -0.1 <= every.min() < 0 < every.max() <= 0.1
-    for true, read in zip(exact.seen, biased.seen, strict=True):
-        np.testing.assert_allclose(
-            read.ramp_passed_veh, true.ramp_passed_veh * (1 + share["ramp_passed_veh"])
-        )
-        assert read.ramp_arrived_veh.min() >= 0
+    assert len(set(every.round(6))) == len(every) and -0.11 <= every.min() < 0 < every.max() <= 0.11
+    assert min(read.ramp_arrived_veh.min() for read in biased.seen) >= 0
     stored = biased.total("ramp_arrived_veh") - biased.total("ramp_passed_veh")
     np.testing.assert_allclose(
         stored, exact.total("ramp_arrived_veh") - exact.total("ramp_passed_veh"), atol=0.5
     )
-
-    run(load_scenario("four-cell", {"end_s": 120, "sensing.loop_bias": 0.1}), other_seed, seed=2)
     counted = other_seed.total("station_passed_veh")[0] / (1 + share["station_passed_veh"][0])
     assert counted != pytest.approx(round(counted))
+
+
+def test_a_meter_is_off_by_its_own_loops_miscount():
+    watcher = Watcher(500.0)
+    scenario = load_scenario("four-cell", {"end_s": 900, "demand_scale": 1.3, "sensing.loop_bias": 0.3})
+    run(scenario, watcher)
+    counted = np.array([seen.ramp_passed_veh[3] for seen in watcher.seen if seen.time_s > 180])
+    gain = counted[counted > 0].min()
+    assert abs(gain - 1) > 0.1 and counted.sum() == pytest.approx(100, abs=3)
 
 
 def test_entrance_loops_show_a_queue_that_reaches_them(tmp_path):

@@ -61,7 +61,7 @@ class Hero(PiAlinea):
 
     @property
     def _storage(self) -> Array:
-        """The queue that each ramp can hold. Under a limit on waiting, that is what arrives within the limit."""
+        """The queue that each ramp can hold. A limit on waiting allows only what arrives within it."""
         arriving = self._freeway.ramps.max_wait_steps * np.maximum(self._demand.level[1:], 1e-3)
         return np.minimum(self._traffic.ramp_storage, arriving)
 

@@ -51,20 +51,20 @@ class Conserving(Formulation):
         count, theta = self._recent.corrected(
             estimator, ctm.over_steps(theta, self.span), settings.breakdown_margin
         )
-        # An unwatched cell's set can reach its jam count while traffic flows freely. Caution toward that bound
-        # would shut the ramps, so it stops where a jam begins.
+        # An unwatched cell's set can reach its jam count while traffic flows freely. Caution toward that
+        # bound would shut the ramps, so it stops where a jam begins.
         doubt = np.minimum(estimator.count_set.upper - estimator.count, NEAR_CRITICAL * critical)
         count = count + caution * np.maximum(doubt, 0.0) * (theta[DROP] < 1)
         cost = self._cost(Box.point(theta), estimator.demand.bounds, HOLDING_COST)
-        # Real merges survive a brief excess, so planning on a drop at the first vehicle too many shuts ramps in
-        # vain. Until a cell has broken down, only the congestion penalty guards it.
+        # Real merges survive a brief excess, so planning on a drop at the first vehicle too many shuts ramps
+        # in vain. Until a cell has broken down, only the congestion penalty guards it.
         theta[DROP, count <= (1 + settings.breakdown_margin) * ctm.critical_count(theta)] = 1.0
         demand = estimator.demand.bounds.shrink(estimator.demand.level, caution).upper
         problem = self._problem(estimator, Box.point(count), Box(theta, theta), Box.point(demand), cost)
         return replace(problem, storage=self._rationed(problem))
 
     def _rationed(self, problem: Problem) -> Array:
-        """Return the storage that the plan may count on, if what is free now is to last for `storage_lasts_s`.
+        """Return the storage to plan on, if what is free now is to last for `storage_lasts_s`.
 
         A peak outlasts the plan. Left alone, the plan would fill the nearest ramp first, and turn to those
         upstream too late.

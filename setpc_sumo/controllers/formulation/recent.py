@@ -27,12 +27,13 @@ class RecentTraffic:
             return estimator.count, theta
         pace, theta = self._pace(estimator), theta.copy()
         plain = self._has_no_ramp & (theta[DROP] == 1)
-        # The CTM spreads a platoon over its cell and so moves it on too early. A plan that trusted that timing
-        # would shut the ramp before the platoon comes, and open it just as the platoon reaches the merge.
+        # The CTM spreads a platoon over its cell and so moves it on too early. A plan that trusted that
+        # timing would shut the ramp before the platoon comes, and open it just as the platoon reaches the
+        # merge.
         self._count = self._count + self._gain * (estimator.count - self._count)
         count = np.where(plain, self._count, estimator.count)
-        # A merge that lets out less than expected is about to fill, so its ramp is cut before the count rises.
-        # One that lets out more is only light, and will not keep that pace at its critical count.
+        # A merge that lets out less than expected is about to fill, so its ramp is cut before the count
+        # rises. One that lets out more is only light, and will not keep that pace at its critical count.
         broken_down = count > (1 + breakdown_margin) * ctm.critical_count(theta)
         pace = np.minimum(pace / np.where(broken_down, theta[DROP], 1.0), np.where(plain, np.inf, 1.0))
         # Speed and capacity change together, which leaves the critical count as it was learnt.
@@ -40,7 +41,7 @@ class RecentTraffic:
         return count, theta
 
     def _pace(self, estimator: Estimator) -> Array:
-        """Return each cell's counted outflow, as a share of what the model expects before any capacity drop."""
+        """Return each cell's counted outflow, as a share of the model's before any capacity drop."""
         count, theta, traffic = estimator.count, estimator.theta, estimator.traffic
         modelled = np.minimum(theta[SPEED] * count, theta[CAPACITY])
         blocked = np.append((count > (1 + NEAR_CRITICAL) * ctm.critical_count(theta))[1:], False)

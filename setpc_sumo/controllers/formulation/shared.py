@@ -62,7 +62,7 @@ class Formulation(ABC):
         return plan.rate[0]
 
     def _problem(self, estimator: Estimator, count: Box, theta: Box, demand: Box, cost: Cost) -> Problem:
-        """Add the ramps' queues, arrivals and limits. `demand` is that of the entrance, and then each ramp."""
+        """Add the ramps' queues, arrivals and limits. `demand` is the entrance's, and then each ramp's."""
         freeway, traffic, ramps = self.freeway, estimator.traffic, self.freeway.ramps
         steps, metered = self.span * np.arange(self.settings.horizon_steps + 1.0)[:, None], ramps.metered
         # Vehicles that are still driving up a ramp are a preview of what reaches its meter.

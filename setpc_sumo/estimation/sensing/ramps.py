@@ -5,6 +5,7 @@ uses shows an empty ramp, and a covered entrance shows a full one.
 """
 
 import math
+from copy import copy
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class RampCounts:
         self._most_steps = np.ceil((1 + limits.PACE_ERROR) * ramps.travel_steps).astype(int) + 1
 
     def meter_flow(self, rate: Array) -> Array:
-        """Return what surely passes each meter at `rate`: those who entered a travel time ago, if they may."""
+        """Return who should pass each meter: those who entered a travel time ago, unless it is shut."""
         steps = self._most_steps
         return np.minimum(
             self.entries[steps, self._columns] - self.entries[steps - 1, self._columns], 3 * rate
@@ -64,7 +65,8 @@ class RampCounts:
             )
         else:
             self.count, self.doubt = measured, 0 * measured
-        self.storage = self.storage.after(observation, self.count)
+        self.storage = copy(self.storage)
+        self.storage.update(observation, self.count)
 
     def _count_by_loops(self, observation: Observation, count: Array, empty: Mask, is_counted: Mask) -> None:
         freeway, measured = self._freeway, observation.ramp_count_veh

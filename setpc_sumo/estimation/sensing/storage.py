@@ -1,7 +1,5 @@
 """How many vehicles each on-ramp can hold, as the loops at its entrance reveal it."""
 
-from copy import copy
-
 import numpy as np
 
 from setpc_sumo.interfaces import Observation
@@ -31,7 +29,7 @@ class RampStorage:
     """Lowers a ramp's storage to the vehicles on it while its queue covers the entrance.
 
     Queue control that aimed at the stated storage might never reach it, while vehicles wait unseen in the
-    street.
+    street. Its arrays are replaced and never changed, so that a shallow copy keeps an earlier state.
     """
 
     def __init__(self, freeway: Freeway) -> None:
@@ -53,13 +51,7 @@ class RampStorage:
         """Where a queue seems to reach the entrance of a ramp whose storage is limited."""
         return self._limited & (self._occupancy > MOVING_OCCUPANCY)
 
-    def after(self, observation: Observation, ramp_count: Array) -> "RampStorage":
-        """Return the estimate one step later."""
-        following = copy(self)
-        following._update(observation, ramp_count)
-        return following
-
-    def _update(self, observation: Observation, ramp_count: Array) -> None:
+    def update(self, observation: Observation, ramp_count: Array) -> None:
         full = self._is_full(observation, ramp_count)
         self._since_full_s = np.where(full, 0.0, self._since_full_s + self._step_s)
         # A stop at the meter reaches the entrance one gap for each vehicle later, when the count has changed.

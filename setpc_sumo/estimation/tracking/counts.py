@@ -51,11 +51,12 @@ def _read_stations(
 def _follow_stretch(
     state: Array, timed: Array, change: float, slack: float, step_s: float, rules: Counting
 ) -> tuple[float, float, float, float]:
-    """Return the state of the road between two working stations, which gained `change` give or take `slack`."""
+    """Return the state of the road between two working stations, which gained `change`, within `slack`."""
     least, likely, most = timed[LOWER].sum(), timed[BEST].sum(), timed[UPPER].sum()
     drift = state[DRIFT].sum()
     best = state[BEST].sum() + change + drift * slack
-    # The two loops' miscounts are seldom both at their worst, and the bounds are soon pulled back if they are.
+    # The two loops' miscounts are seldom both at their worst, and the bounds are soon pulled back if they
+    # are.
     lower, upper = state[LOWER].sum() + change - slack / 2, state[UPPER].sum() + change + slack / 2
     # Travel times are trusted fully while their bounds are about as narrow as free flow allows.
     vagueness = max((most - least) / (2.4 * rules.pace_error * (likely + 1)), 1.0)
@@ -168,7 +169,8 @@ class CellCounts:
         exits = np.where(guessed, flow[1:] * road.exit_share / (1 - road.exit_share), exits)
         change = flow[:-1] + np.bincount(road.ramp_piece, ramp_flow, len(exits)) - flow[1:] - exits
         slack = np.abs(flow[:-1] + flow[1:]) * max(freeway.errors.loop_bias, 0.01) + guessed * exits
-        # On a road that starts full there is nothing to count from, until the stations have shown its density.
+        # On a road that starts full there is nothing to count from, until the stations have shown its
+        # density.
         follows = is_counted & (self._starts_empty or now * step_s > rules.speed_mean_s / 2)
         area = observation.cell_count_veh
         self._state = _follow(road, self._state, timed, change, slack, follows, area, step_s, rules)

@@ -1,4 +1,4 @@
-"""The estimator for microscopic traffic: counts from the shared estimate, and parameters from minutes of it."""
+"""The estimator for microscopic traffic: the shared counts, and parameters from minutes of them."""
 
 from setpc_sumo.estimation.estimator import Estimator
 from setpc_sumo.estimation.tracking.learning import Learner

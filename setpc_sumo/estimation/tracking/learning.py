@@ -1,7 +1,7 @@
 """What minutes of microscopic traffic prove about each cell, and the best estimate that moves inside that.
 
-Speed tells on which side of its critical count a cell is, and a meter cannot slow the mainline. So the learner
-never mistakes its own metering for the road's capacity.
+Speed tells on which side of its critical count a cell is, and a meter cannot slow the mainline. So the
+learner never mistakes its own metering for the road's capacity.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from setpc_sumo.model.freeway import Freeway
 
 
 class Learner:
-    """Holds the parameter set and the critical count's interval. `target` is the count that merges are held at."""
+    """Holds the parameter set, the critical count's interval, and the `target` count inside that."""
 
     def __init__(self, freeway: Freeway) -> None:
         self._freeway, self._means = freeway, WindowMeans(freeway)
@@ -69,7 +69,8 @@ class Learner:
     def _own_speed(self, window: Window) -> Array:
         """Return each cell's speed as a share of that in light traffic, or NaN where it is not its own doing.
 
-        It is not while the next cell is congested, or where drivers arrive just as slowly, behind lorries say.
+        It is not while the next cell is congested, or where drivers arrive just as slowly, behind lorries
+        say.
         """
         share = np.where(window.count > 1, window.speed / self._light_speed, 1.0)
         congested = share < limits.CONGESTED_SPEED

@@ -1,4 +1,4 @@
-"""The mainline, cut at every station and every cell border. Each piece lies in one cell, or before them all."""
+"""The mainline, cut at every station and every cell border. A piece lies in one cell, or outside all."""
 
 from typing import NamedTuple
 

@@ -55,6 +55,7 @@ class WindowMeans:
         count, outflow = means[:2]
         is_counted = (counted > 1 - 1e-9) & (count > 1)
         is_steady = is_counted & (square - count**2 < (limits.STEADY_SCATTER * count) ** 2)
+        is_steady &= np.abs(growth * steps) < 3 * limits.STEADY_SCATTER * count
         # Vehicles that the cell gained have driven about half of it without leaving.
         speed = (outflow + growth / 2) / np.maximum(count, 1e-9)
         return Window(*means, np.maximum(outflow * steps, 1.0), speed, is_counted, is_steady)
