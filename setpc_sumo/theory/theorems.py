@@ -34,7 +34,9 @@ def check_theorems(
     """Check the conditions of Theorems 1 and 2, and append a sentence to `notes` for each that fails."""
     settings, truth = controller.settings, scenario.spec.ctm
     problem = _deciding_problem(scenario, settings, tables, demand)
-    least = horizon.least_horizon(problem, MAX_HORIZON_STEPS)
+    # A soft terminal set in SUMO needs no longer horizon, so the costly search for one is spared.
+    longest = MAX_HORIZON_STEPS if truth or settings.terminal == "hard" else problem.steps
+    least = horizon.least_horizon(problem, longest)
     checks: dict[str, Any] = {
         "horizon_steps": problem.steps,
         "least_horizon_steps": least,
@@ -42,7 +44,7 @@ def check_theorems(
         "terminal_set_invariant": horizon.is_invariant(problem),
     }
     if not checks["horizon_long_enough"]:
-        notes.append(_horizon_note(problem.steps, least))
+        notes.append(_horizon_note(problem.steps, least, longest))
     if not checks["terminal_set_invariant"]:
         notes.append("The terminal set is not invariant, so a feasible plan may have no feasible successor.")
     if isinstance(settings, ObserverSettings):
@@ -63,14 +65,16 @@ def check_theorems(
     return checks
 
 
-def _horizon_note(steps: int, least: int | None) -> str:
+def _horizon_note(steps: int, least: int | None, longest: int) -> str:
     if least and least <= steps:
         return (
             f"The road is inside the terminal set at step {least}, but traffic that cannot be held has "
             f"driven it out again by step {steps}, where the plan ends. A longer horizon does not help."
         )
-    advice = f"One of {least} does." if least else f"No horizon up to {MAX_HORIZON_STEPS:,} steps does."
-    return f"A horizon of {steps} steps does not reach the terminal set. {advice}"
+    note = f"A horizon of {steps} steps does not reach the terminal set."
+    if least:
+        return f"{note} One of {least} does."
+    return f"{note} No horizon up to {longest:,} steps does." if longest > steps else note
 
 
 def input_to_state_bound(problem: Problem, vehicles: Any) -> dict[str, Any]:

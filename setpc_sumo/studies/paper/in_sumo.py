@@ -29,6 +29,7 @@ DEPARTURES = {
     "+ the default's caution": ("caution",),
 }
 COMPARED = ("alinea", "mpc-luenberger", "mpc-mhe", "mpc-joint-mhe", PAPER)
+PAPERS_ALINEA = "setpc_sumo.studies.paper.alinea:OnThePapersStateSet"
 LAYOUTS = ((1, 2, 3, 4), (1, 3), (1,))
 
 Row = dict[str, Any]
@@ -71,7 +72,7 @@ def walk_to_default(scenario: Scenario) -> Iterator[tuple[str, Scenario, str]]:
 
 
 def _controllers(quick: bool, seeds: Sequence[int]) -> Iterator[Case]:
-    road = _road("paper-sumo", quick).with_overrides({"controllers.alinea.source": "upper"})
+    road = _road("paper-sumo", quick)
     runs = [(name, cells, "known") for name, cells in product(COMPARED, LAYOUTS)]
     runs += [
         ("setpc-dual-mode", LAYOUTS[0], "calibrated"),
@@ -79,9 +80,10 @@ def _controllers(quick: bool, seeds: Sequence[int]) -> Iterator[Case]:
     ]
     for seed in seeds:
         yield Case({"bounds": "", "measured": "", "seed": seed}, road, "none", seed)
-        for controller, cells, bounds in runs:
+        for name, cells, bounds in runs:
             scenario = measuring(road, cells)
-            labels = {"bounds": bounds, "measured": measured_name(cells), "seed": seed}
+            labels = {"controller": name, "bounds": bounds, "measured": measured_name(cells), "seed": seed}
+            controller = PAPERS_ALINEA if name == "alinea" else name
             yield Case(labels, as_known(scenario) if bounds == "known" else scenario, controller, seed)
 
 
