@@ -97,8 +97,9 @@ def _remedies(problem: Problem, freeway: Freeway) -> list[Remedy]:
             "paper-sumo does.",
         ),
         Remedy(
-            lambda p: replace(p, min_rate=0 * p.min_rate, storage=np.full(p.ramps, np.inf)),
-            "The paper needs ramps that can stay shut. Set their min_rate_veh_h to 0, and allow_spillback.",
+            lambda p: replace(p, min_rate=0 * p.min_rate, storage=np.full_like(p.storage, np.inf)),
+            "The paper needs ramps that can stay shut. Set their min_rate_veh_h to 0, set allow_spillback, "
+            "and leave out max_wait_s.",
         ),
         Remedy(
             lambda p: replace(p, cost=replace(p.cost, cell_limit=np.maximum(p.cost.cell_limit, p.critical))),
