@@ -70,17 +70,18 @@ def check_first_decisions(scenario: Scenario, controller: AnyController, seed: i
     """
     freeway, ramps = scenario.freeway, scenario.freeway.ramps
     with _as_input_error("It was being made,"):
-        made = ControlLoop(scenario, ready_for_loop(controller, freeway), seed).controller
-    if not _decides(made):
+        loop = ControlLoop(scenario, ready_for_loop(controller, freeway), seed)
+    if not _decides(made := loop.controller):
         raise InputError(f"It is a {type(made).__name__}, which has no method decide(observation). Add one.")
     green = np.array([ramp.applied_max_rate_veh_h for ramp in scenario.spec.on_ramps])
     without_rate = np.array(ramps.metered)
     for step in range(1, max(round(FIRST_RATE_WITHIN_S / freeway.step_s), MIN_CHECKED_DECISIONS) + 1):
-        observation, _ = plant.observe()
+        observation = loop.sense(plant.observe()[0])
         with _as_input_error(f"It was deciding at {observation.time_s:g} s,"):
             decision = made.decide(observation)
         without_rate &= np.isnan(_rates(decision, freeway))
-        if (step >= MIN_CHECKED_DECISIONS and not without_rate.any()) or not plant.advance(green):
+        has_passed = step >= MIN_CHECKED_DECISIONS and not without_rate.any()
+        if has_passed or not plant.advance(green, loop.passage_gain):
             break
     if without_rate.any():
         raise InputError(

@@ -97,7 +97,8 @@ def test_the_printed_table_marks_a_controller_that_mostly_fell_back(study):
 
 def test_the_command_takes_modules_labels_and_other_sumo_files(tmp_path, monkeypatch, capfd):
     path = copy_scenario("merge", tmp_path)
-    (tmp_path / "cli_meter.py").write_text(
+    (tmp_path / "meters").mkdir()
+    (tmp_path / "meters" / "own.py").write_text(
         "from setpc_sumo import Decision\n"
         "class Steady:\n"
         "    def __init__(self, freeway, rate_veh_h): self.rate_veh_h = rate_veh_h\n"
@@ -105,8 +106,10 @@ def test_the_command_takes_modules_labels_and_other_sumo_files(tmp_path, monkeyp
     )
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [*sys.path])
-    flags = "--controllers cli_meter:Steady,fast=cli_meter:Steady --subject fast --seeds 1 --end 30 --jobs 1"
-    flags += " --set cli_meter:Steady.rate_veh_h=300 --set fast.rate_veh_h=700"
+    flags = (
+        "--controllers meters.own:Steady,fast=meters.own:Steady --subject fast --seeds 1 --end 30 --jobs 1"
+    )
+    flags += " --set meters.own:Steady.rate_veh_h=300 --set fast.rate_veh_h=700"
     flags += ' --vary sumo.arguments=[],["--scale","0"] --out out --json'
     app(["compare", str(path), *flags.split()], standalone_mode=False)
     record, stored = json.loads(capfd.readouterr().out), load_comparison("out")
@@ -175,7 +178,7 @@ def test_the_check_waits_for_the_first_readings(short):
 
     def answer(seen):
         times_s.append(seen.time_s)
-        return Decision([np.nan if seen.time_s < 240 else np.inf] * 4)
+        return Decision([np.nan if seen.time_s < 240 else seen.cell_estimate_veh[0]] * 4)
 
     check(short, Answering(answer))
     assert times_s[-1] == 240

@@ -13,8 +13,6 @@ from setpc_sumo.studies.compare.plan import Plan
 from setpc_sumo.studies.compare.soundness import check_same_scoring, find_warnings
 from setpc_sumo.studies.tune.tuned_table import read_tuning_notes
 
-_DETECTOR_KEYS = {"removed_stations", "unmeasured_cells", "loop_bias", "loop_noise"}
-
 
 def make_record(
     plan: Plan, runs: list[Row], store: Path, interrupted: bool, command: str | None
@@ -69,7 +67,7 @@ def _describe_cases(plan: Plan, runs: list[Row]) -> tuple[list[Row], list[Row]]:
         controllers, folders = [run["controller"] for run in shown], [next(numbers) for _ in shown]
         cases.append(
             case.labels()
-            | case.scenario.spec.sensing.model_dump(include=_DETECTOR_KEYS)
+            | case.scenario.spec.sensing.model_dump(exclude={"outages"})
             | {"paired_seeds": seeds}
             | {"shown": {"seed": seeds[0], "controllers": controllers, "folders": folders} if shown else None}
         )
