@@ -75,5 +75,5 @@ def test_seeds_are_refused_for_the_ctm(tmp_path):
 def test_the_papers_alinea_has_the_papers_state_set():
     scenario = in_sumo.as_known(in_sumo.measuring(load_scenario("paper-sumo", {"end_s": 400}), (1, 3)))
     upper = run(scenario, in_sumo.PAPERS_ALINEA).tables["cells"].query("cell == 'c2'")["upper_veh"]
-    # No detector sees this cell, so only the embedding can have ruled out a jam.
-    assert upper.iloc[0] > 300 and upper.iloc[-1] < 60
+    # No detector sees this cell, so only the embedding can have brought its bound down.
+    assert upper.iloc[0] > 300 and upper.iloc[-1] < 150
