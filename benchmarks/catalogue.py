@@ -1,5 +1,6 @@
 """The ten roads that the figures are measured on: the bundled ones, and those in benchmarks/roads."""
 
+from functools import cache
 from pathlib import Path
 
 from setpc_sumo import load_scenario
@@ -9,8 +10,11 @@ OUT = Path("results", "benchmarks")
 BUNDLED = ("urban", "merge", "four-cell", "corridor")
 UNCALIBRATED = ("short-chain", "short-last-ramp", "two-merges", "cautious", "storm", "lane-drop")
 ROADS = (*BUNDLED, *UNCALIBRATED)
+BASELINES = ("alinea", "pi-alinea", "ad-alinea", "metaline", "hero")
+TUNED = Path(__file__).with_name("tuned.toml")  # the baselines' settings on the bundled roads
 
 
+@cache
 def road(name: str) -> Scenario:
     """Return a bundled scenario, or an uncalibrated road as `init` sets it up."""
     if name in BUNDLED:

@@ -1,8 +1,7 @@
 """The comparisons of the README and docs/results.md, as Markdown tables.
 
-Run from the project's root: python -m benchmarks.comparisons [TABLE]... [--seeds 11-30]
-Runs are kept under results/, so the same command resumes. The baselines use benchmarks/tuned.toml, which
-`python -m benchmarks.tune_baselines` writes.
+Run from the project's root: python -m benchmarks.comparisons [TABLE]... [--seeds 101-110]
+Runs are kept under results/, so the same command resumes.
 """
 
 import argparse
@@ -12,115 +11,199 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.stats import gmean
 
-from benchmarks.floor import floor_veh_h
-from benchmarks.tune_baselines import BASELINES, OUT, ROADS, TUNED, seed_range
-from setpc_sumo import RunResult, load_scenario
+from benchmarks.catalogue import BASELINES, OUT, ROADS, TUNED, road, row, seed_range
+from setpc_sumo import calibrate
 from setpc_sumo.batch.jobs import run_queue
-from setpc_sumo.model.box import Box
+from setpc_sumo.model.box import Array, Box
 from setpc_sumo.model.ctm import CAPACITY
+from setpc_sumo.scenario.layouts import with_layout
 from setpc_sumo.scenario.learnt import with_parameters
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.stored.statistics import paired_difference
-from setpc_sumo.studies.compare.cases import make_cases
-from setpc_sumo.studies.tune.trials import OVERFLOW_PRICE
 
 DELAY, TIME_SPENT, OVERFLOW = "delay_veh_h", "total_time_spent_veh_h", "ramp_overflow_veh_h"
-PARTS_OFF = {
-    "Learning": {"setpc.window_steps": 0},
-    "Recent traffic in the plan": {"setpc.recent_s": 0},
-    "Rates averaged over 30 s of the plan": {"setpc.rate_window_s": 0},
-    "The 5 s step (15 s instead)": {"step_s": 15},
-    "The congestion penalty": {"setpc.congestion_penalty": 0},
-}
-
-Runs = dict[str, list[RunResult]]  # by controller, and then by seed
+FIELD_ROADS = ("urban", "merge", "four-cell", "corridor", "two-merges", "short-chain")
+SHORT_RAMPS = ("urban", "short-chain", "short-last-ramp")
+TEXTBOOK_ALINEA = {"controllers.alinea": {"source": "occupancy"}}
 
 
-def runs(scenario: Scenario, controllers: Sequence[str], seeds: range) -> Runs:
-    with run_queue(scenario, OUT / "runs") as queue:
-        results = iter(queue.run_all((scenario, name, seed) for name in controllers for seed in seeds))
-    return {name: [next(results) for _ in seeds] for name in controllers}
+class Runs:
+    """The summaries of one controller on one scenario, in the order of the seeds."""
+
+    def __init__(self, scenario: Scenario, controller: str, seeds: range) -> None:
+        if controller == "hero" and len(scenario.spec.on_ramps) == 1:
+            controller = "pi-alinea"  # with one ramp they are the same law
+        with run_queue(scenario, OUT / "runs") as queue:
+            keys = [queue.submit(scenario, controller, seed) for seed in seeds]
+            if not queue.wait(keys):
+                raise KeyboardInterrupt
+        for error in filter(None, (queue.outcomes[key].error for key in keys)):
+            raise error
+        self.summaries: list[Any] = [queue.outcomes[key].summary for key in keys]
+        self.delay = self[DELAY]
+
+    def __getitem__(self, key: str) -> Array:
+        return np.array([summary[key] for summary in self.summaries], dtype=float)
 
 
-def tuned(road: str, layout: str = "all") -> Scenario:
-    tables = tomllib.loads(TUNED.read_text(encoding="utf-8"))[road]
-    return make_cases(load_scenario(road, {"controllers": tables}), [], [layout])[0].scenario
+def tuned(name: str, layout: str = "all") -> Scenario:
+    tables = tomllib.loads(TUNED.read_text(encoding="utf-8")).get(name, {})
+    return with_layout(road(name).with_overrides({"controllers": tables}), layout)
 
 
-def values(results: list[RunResult], key: str = DELAY) -> np.ndarray:
-    return np.array([result.summary[key] for result in results])
-
-
-def change(ours: np.ndarray, theirs: np.ndarray) -> str:
-    """Return the mean difference in percent, with its paired 95% interval."""
+def change(ours: Array, theirs: Array) -> str:
+    """Return the change of the mean in percent, with its paired 95% interval."""
     found = paired_difference(list(ours), list(theirs))
-    ends = (found[f"{end}_percent"] for end in ("difference", "lower", "upper"))
-    return "{:+.1f}% ({:+.1f} to {:+.1f})".format(*ends)
+    mean, lower, upper = (found[f"{end}_percent"] for end in ("difference", "lower", "upper"))
+    return f"{mean:+.0f}% ({'unbounded' if lower is None else f'{lower:+.0f} to {upper:+.0f}'})"
 
 
-def against_best(scores: dict[str, np.ndarray]) -> str:
-    return change(scores["setpc"], min((scores[name] for name in BASELINES), key=np.mean))
+def overall(ours: Sequence[Array], theirs: Sequence[Array]) -> str:
+    """Return the change as a geometric mean over roads, with a 95% interval from resampling the seeds."""
+    random, ratios, resampled = np.random.default_rng(0), [], []
+    for top, bottom in zip(ours, theirs, strict=True):
+        drawn = random.integers(len(top), size=(2000, len(top)))
+        ratios.append(top.mean() / bottom.mean())
+        resampled.append(top[drawn].mean(axis=1) / bottom[drawn].mean(axis=1))
+    lower, upper = 100 * np.quantile(gmean(resampled), [0.025, 0.975]) - 100
+    return f"{100 * gmean(ratios) - 100:+.0f}% ({lower:+.0f} to {upper:+.0f})"
 
 
-def row(*cells: object) -> str:
-    return "| " + " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |"
-
-
-def headline(seeds: range) -> Iterator[str]:
-    controllers = ("setpc", *BASELINES, "setpc-paper")
-    yield row("Delay", "Detectors", *controllers, "none", "Floor", "Set-PC against the best baseline")
-    for road in ROADS:
-        none = values(runs(tuned(road), ["none"], seeds)["none"]).mean()
-        floor = floor_veh_h(tuned(road).freeway, runs(tuned(road), ["setpc"], seeds)["setpc"])
-        for layout in ("all", "field"):
-            delay = {c: values(found) for c, found in runs(tuned(road, layout), controllers, seeds).items()}
-            yield row(road, layout, *map(np.mean, delay.values()), none, floor, against_best(delay))
-
-
-def layouts(seeds: range) -> Iterator[str]:
-    controllers, corridor = ("setpc", *BASELINES), tuned("corridor")
-    none, whole = (values(found) for found in runs(corridor, ["none", "setpc"], seeds).values())
-    yield row("Delay + 5 x overflow", *controllers, "Set-PC against the best baseline", "Gain kept")
-    for layout in ("all", "field", "odd", "even"):
-        found = runs(tuned("corridor", layout), controllers, seeds)
-        score = {c: values(found[c]) + OVERFLOW_PRICE * values(found[c], OVERFLOW) for c in controllers}
-        kept = np.mean(none - values(found["setpc"])) / np.mean(none - whole)
-        yield row(layout, *map(np.mean, score.values()), against_best(score), f"{kept:.0%}")
-
-
-def robustness(seeds: range) -> Iterator[str]:
-    merge, corridor = load_scenario("merge"), load_scenario("corridor")
-    yield row("Set-PC's delay", "As bundled", "So changed", "Change")
-    for label, usual, changed in (
-        ("merge, capacity estimate 15% low", merge, _with_capacity(merge, 0.85)),
-        ("merge, capacity estimate 15% high", merge, _with_capacity(merge, 1.15)),
-        ("corridor, loop_bias = 0.03", corridor, corridor.with_overrides({"sensing.loop_bias": 0.03})),
-    ):
-        before, after = (values(runs(each, ["setpc"], seeds)["setpc"]) for each in (usual, changed))
-        yield row(label, before.mean(), after.mean(), change(after, before))
-    yield row("Time spent", "No control", "Set-PC", "Change")
-    for label, scenario in (
-        ("merge at 70% of its demand", merge.with_overrides({"demand_scale": 0.7})),
-        ("merge with SUMO's default vehicle, on the bundled bounds", _with_default_vehicle(merge)),
-    ):
-        none, setpc = (
-            values(found, TIME_SPENT) for found in runs(scenario, ["none", "setpc"], seeds).values()
+def roads(seeds: range) -> Iterator[str]:
+    """Every controller on every road, with perfect detectors."""
+    controllers, delays = ("setpc", *BASELINES, "none"), []
+    yield row("Delay", *controllers, "Against the best", "Longest wait", "Time spent", "Overflow", "Skill")
+    for name in ROADS:
+        runs = {controller: Runs(tuned(name), controller, seeds) for controller in controllers}
+        setpc, none = runs["setpc"], runs["none"]
+        best = min((runs[controller].delay for controller in BASELINES), key=np.mean)
+        delays.append({controller: found.delay for controller, found in runs.items()})
+        yield row(
+            *(name, *(found.delay.mean() for found in runs.values()), change(setpc.delay, best)),
+            f"{setpc['max_ramp_wait_s'].max():.0f} s",
+            f"{setpc[TIME_SPENT].mean() / none[TIME_SPENT].mean() - 1:+.1%}",
+            f"{setpc[OVERFLOW].mean():.1f} / {none[OVERFLOW].mean():.1f}",
+            f"{setpc['model_skill'].mean():.2f}",
         )
-        yield row(label, none.mean(), setpc.mean(), change(setpc, none))
+    ours = [delay["setpc"] for delay in delays]
+    yield row(
+        "Set-PC against it", "", *(overall(ours, [delay[c] for delay in delays]) for c in controllers[1:])
+    )
 
 
-def parts(seeds: range) -> Iterator[str]:
-    roads = {"merge": load_scenario("merge"), "four-cell": load_scenario("four-cell")}
-    roads["merge, capacity estimate 15% low"] = _with_capacity(roads["merge"], 0.85)
-    yield row("Change in delay without", *roads)
-    whole = [values(runs(road, ["setpc"], seeds)["setpc"]) for road in roads.values()]
-    for part, off in PARTS_OFF.items():
-        overrides = {re.sub(r"^setpc\.", "controllers.setpc.", key): value for key, value in off.items()}
-        without = [runs(road.with_overrides(overrides), ["setpc"], seeds)["setpc"] for road in roads.values()]
-        yield row(part, *map(change, map(values, without), whole))
+def urban(seeds: range) -> Iterator[str]:
+    """The road with real ramps, with both kinds of detectors."""
+    yield row(
+        "Detectors", "Controller", "Delay", "Set-PC against it", "Longest wait", "Over the limit", "Blocked"
+    )
+    for layout in ("all", "field"):
+        setpc = Runs(tuned("urban", layout), "setpc", seeds)
+        for controller in ("setpc", *BASELINES, *["none"] * (layout == "all")):
+            runs = Runs(tuned("urban", layout), controller, seeds)
+            longest_s = max(w["max_unblocked_s"] for s in runs.summaries for w in s["ramp_waits"].values())
+            over = (int(runs[key].sum()) for key in ("waits_over_limit", "waits_over_limit_blocked"))
+            yield row(
+                layout,
+                controller,
+                runs.delay.mean(),
+                change(setpc.delay, runs.delay),
+                f"{longest_s:.0f} s",
+                *over,
+            )
+
+
+def loops(seeds: range) -> Iterator[str]:
+    """Set-PC with field detectors, against itself with perfect ones and against ALINEA on occupancy."""
+    yield row(
+        "Delay", "Perfect", "Field", "Change", "Textbook ALINEA", "Set-PC against it", "Coverage", "Width"
+    )
+    pairs = []
+    for name in FIELD_ROADS:
+        perfect, field = (Runs(tuned(name, layout), "setpc", seeds) for layout in ("all", "field"))
+        textbook = Runs(tuned(name, "field").with_overrides(TEXTBOOK_ALINEA), "alinea", seeds).delay
+        pairs.append((field.delay, perfect.delay))
+        yield row(
+            *(name, perfect.delay.mean(), field.delay.mean(), change(field.delay, perfect.delay)),
+            *(textbook.mean(), change(field.delay, textbook)),
+            *(f"{field['state_coverage'].mean():.1%}", field["state_width_veh"].mean()),
+        )
+    yield row("Geometric mean", "", "", overall(*zip(*pairs, strict=True)))
+
+
+def faults(seeds: range) -> Iterator[str]:
+    """Dead loops on `merge` with field detectors, from the 20th minute, when the meter holds a queue."""
+    merge = tuned("merge", "field")
+    yield row("Dead", "For", "Listed", "Delay", "Without the fault, or known to be missing", "Change")
+    for ids, minutes in ((["s4"], 1), (["s2", "s3"], 10), (["ramp"], 10), (["s4"], None)):
+
+        def broken(kind: str, ids: list[str] = ids, minutes: int | None = minutes) -> Scenario:
+            span = {"kind": kind, "begin_s": 1200} | ({"end_s": 1200 + 60 * minutes} if minutes else {})
+            return merge.with_overrides({"sensing.outages": [span | {"id": name} for name in ids]})
+
+        runs, usual = (
+            Runs(broken("dead"), "setpc", seeds),
+            Runs(merge if minutes else broken("missing"), "setpc", seeds),
+        )
+        listed = sum(
+            {fault["detector"] for fault in s["detector_faults"]} >= set(ids) for s in runs.summaries
+        )
+        lasting = f"{minutes} min" if minutes else "good"
+        means = runs.delay.mean(), usual.delay.mean()
+        yield row(
+            ", ".join(ids), lasting, f"{listed} of {len(seeds)}", *means, change(runs.delay, usual.delay)
+        )
+
+
+def sets(seeds: range) -> Iterator[str]:
+    """Set-PC against the same controller with its sets shrunk to points."""
+    yield row("Delay", "Detectors", "With sets", "With points", "Change")
+    pairs = []
+    for name, layout in (
+        *((name, "all") for name in SHORT_RAMPS),
+        ("merge", "all"),
+        ("urban", "field"),
+        ("four-cell", "field"),
+    ):
+        scenario = tuned(name, layout)
+        points = scenario.with_overrides({"controllers.setpc.caution": 0})
+        pairs.append([Runs(each, "setpc", seeds).delay for each in (scenario, points)])
+        yield row(name, layout, *(delay.mean() for delay in pairs[-1]), change(*pairs[-1]))
+    yield row("Geometric mean", "", "", "", overall(*zip(*pairs, strict=True)))
+
+
+def bounds(seeds: range) -> Iterator[str]:
+    """Set-PC on `merge` with a wrong guess of capacity, and with drivers whose capacity does not drop."""
+    merge = tuned("merge")
+    usual = Runs(merge, "setpc", seeds).delay
+    yield row("Case", "Set-PC", "Compared with", "Change")
+    for factor in (0.85, 1.15):
+        wrong = Runs(_with_capacity(merge, factor), "setpc", seeds).delay
+        yield row(
+            f"Delay, capacity guessed {factor - 1:+.0%}", wrong.mean(), usual.mean(), change(wrong, usual)
+        )
+    setpc, none = (Runs(_with_default_vehicle(merge), name, seeds)[TIME_SPENT] for name in ("setpc", "none"))
+    yield row("Time spent, SUMO's default vehicle", setpc.mean(), none.mean(), change(setpc, none))
+
+
+def calibration(seeds: range) -> Iterator[str]:
+    """Set-PC on three uncalibrated roads, before and after `calibrate`."""
+    yield row("Delay", "From init", "After calibrate", "Change")
+    for name in ("storm", "lane-drop", "cautious"):
+        scenario = tuned(name)
+        before, after = (Runs(each, "setpc", seeds).delay for each in (scenario, _calibrated(scenario)))
+        yield row(name, before.mean(), after.mean(), change(after, before))
+
+
+def _calibrated(scenario: Scenario) -> Scenario:
+    path = OUT / "calibrated" / scenario.path.parent.name / "bounds.toml"
+    if not path.exists():
+        calibrate(scenario, out=path.parent)
+    return scenario.with_overrides({"bounds": str(path.resolve())})
 
 
 def _with_capacity(scenario: Scenario, factor: float) -> Scenario:
@@ -138,12 +221,13 @@ def _with_default_vehicle(merge: Scenario) -> Scenario:
     return replace(merge, path=(folder / merge.path.name).resolve())
 
 
+TABLES = {table.__name__: table for table in (roads, urban, loops, faults, sets, bounds, calibration)}
+
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (headline, layouts, robustness, parts)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", default=list(tables), help=", ".join(tables))
-    parser.add_argument("--seeds", type=seed_range, default="11-30")
+    parser.add_argument("tables", nargs="*", default=list(TABLES), help=", ".join(TABLES))
+    parser.add_argument("--seeds", type=seed_range, default="101-110")
     arguments = parser.parse_args()
     for chosen in arguments.tables:
-        for line in tables[chosen](arguments.seeds):
+        for line in TABLES[chosen](arguments.seeds):
             print(line, flush=True)

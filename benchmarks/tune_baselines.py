@@ -4,21 +4,12 @@ Run from the project's root: python -m benchmarks.tune_baselines [ROAD]... [--tr
 """
 
 import argparse
-from pathlib import Path
 
 import tomlkit
 
+from benchmarks.catalogue import BASELINES, BUNDLED, OUT, TUNED, seed_range
 from setpc_sumo import load_scenario
 from setpc_sumo.studies.tune.tuning import tune
-
-OUT, TUNED = Path("results/comparisons"), Path(__file__).with_name("tuned.toml")
-ROADS = ("merge", "four-cell", "corridor")
-BASELINES = ("alinea", "pi-alinea", "ad-alinea", "metaline", "hero")
-
-
-def seed_range(text: str) -> range:
-    first, _, last = text.partition("-")
-    return range(int(first), int(last or first) + 1)
 
 
 def tune_road(road: str, trials: int | None, seeds: range) -> None:
@@ -40,7 +31,7 @@ def tune_road(road: str, trials: int | None, seeds: range) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("roads", nargs="*", default=ROADS)
+    parser.add_argument("roads", nargs="*", default=BUNDLED)
     parser.add_argument("--trials", type=int, help="left out: the default of `setpc-sumo tune`")
     parser.add_argument("--seeds", type=seed_range, default="1-5")
     arguments = parser.parse_args()

@@ -42,12 +42,12 @@ class Monitor:
 
     def __call__(self, observation: Observation, rate: Array) -> Observation:
         """Take the readings of a step in which the meters were set to `rate`, in vehicles a step."""
-        health, ramps = self._health, self._ramps
+        health = self._health
         if health is None:
             self._estimate(observation, rate)
             return self._with_estimate(observation)
         doubted_before = health.doubted
-        health.update(observation, ramps.count, ramps.demand, ramps.meter_flow(rate))
+        health.update(observation, self._ramps, rate)
         misled_steps = (health.unchanged_steps - 1) * (health.doubted & ~doubted_before)
         again = [
             self._past.pop() for _ in range(min((misled_steps + health.cleared_steps).max(), len(self._past)))

@@ -23,7 +23,8 @@ class Counting(NamedTuple):
     meter_to_merge_s: float = 15.0  # a cell includes its ramps past their meters, which take this long
     queue_slowness: float = 1.5  # times the free pace. Near a slower station, waves hide between stations
     queue_memory_s: float = 120.0  # and they take this long to show up at the next
-    forgetting_s: float = 24.0  # in free flow, an error of counting fades in this time
+    forgetting: float = 3.0  # an error of counting fades in this many free-flow travel times
+    patience: float = 4.0  # but downward, this many times later for each unit of slowness beyond a queue's
     drift_gain: float = 0.05  # each vehicle of error that is faded out teaches this share of a miscount
     scatter: float = 0.4  # drivers differ in speed, so a count is off by this times its root
 
@@ -42,8 +43,8 @@ LEARNING_S = 240.0  # a best estimate follows the traffic in this time
 STEADY_SCATTER = 0.16  # of the mean count. A window that scatters more holds two kinds of traffic
 FLOW_ERROR = 0.07  # a steady window's flow is within this share of the model's, chance aside
 DEVIATIONS = 3.0  # standard deviations that a bound allows for chance
-HEALTHY_SPEED = 0.86  # faster traffic is surely below its critical count
-CRITICAL_SPEED = 0.77  # flow peaks here, on every road that was measured
+HEALTHY_SPEED = 0.88  # faster traffic is surely below its critical count
+CRITICAL_SPEED = 0.79  # flow peaks here, on every road that was measured
 CONGESTED_SPEED = 0.62  # slower traffic is a queue
 NEAR_CRITICAL = 0.2  # counts within this share of the critical count test it; more are a jam
 STORAGE_FOR_A_MISTAKE = 4.0  # vehicles of free storage for each that the target may exceed its proven bound

@@ -86,7 +86,7 @@ class CompiledLp:
         """
         row_lower: list[Affine] = []
         row_upper: list[Affine] = []
-        entries = {}
+        entries: dict[tuple[int, int], Affine] = {}
         for constraint in self.model.component_data_objects(pyo.Constraint, active=True):
             least, body, most = constraint.to_bounded_expression(evaluate_bounds=True)
             coefficients, offset = self._linear(body, constraint)

@@ -23,7 +23,7 @@ Extension = Callable[[Any, Freeway], object]
 OVERFLOW_PRICE, UNUSED_PRICE, MISS_PRICE = 1e3, 1e2, 1e5
 
 
-class ExtendedPlanner(Lp, Planner):
+class ExtendedPlanner(Planner):
     """Solves the whole freeway's LP at every decision, and applies only rates that satisfy it.
 
     The user's constraints come first: where they demand it, a ramp overflows or a merge breaks down.
@@ -32,16 +32,16 @@ class ExtendedPlanner(Lp, Planner):
     def __init__(
         self, extend: Extension, freeway: Freeway, plan_step_s: float, solver: str, time_limit_s: float
     ) -> None:
-        super().__init__(solver)
         self._extend, self._freeway, self._time_limit_s = extend, freeway, time_limit_s
+        self._lp = Lp(solver, self._compile)
         self._steps_an_hour, self._has_planned = 3600 / plan_step_s, False
 
-    def solve(self, problem: Problem, previous: Array | None = None) -> Plan:  # type: ignore[override]
-        unlimited = replace(problem, storage=problem.storage + np.inf)
+    def solve(self, problem: Problem, previous: Array | None = None) -> Plan:
+        self._problem, unlimited = problem, replace(problem, storage=problem.storage + np.inf)
         regimes = regimes_of(problem, roll_out(problem, 0.0))
         last = roll_out(unlimited, np.inf if previous is None else previous)
         data = lp_data(problem, regimes)
-        self._data = data | {
+        self._data: dict[str, Any] = data | {
             "storage": data["queue_limit"],
             "queue_limit": data["queue_limit"] + np.inf,
             "unused_price": UNUSED_PRICE * (last.queue.lower[1:] > 0.5),
@@ -60,19 +60,21 @@ class ExtendedPlanner(Lp, Planner):
                 ) from None
             raise
         self._has_planned = True
-        return roll_out(unlimited, solution[self._rate])
+        return roll_out(unlimited, solution[self._lp.rate_columns])
 
     def _solve_with_or_without_breakdown(self, problem: Problem) -> Array:
         try:
-            return self.optimise(problem, self._data, self._time_limit_s)
+            return self._lp.optimise(problem, self._data, self._time_limit_s)
         except InfeasibleError:
             self._data["count_limit"] = self._data["count_limit"] + np.inf
-            return self.optimise(problem, self._data, self._time_limit_s)
+            return self._lp.optimise(problem, self._data, self._time_limit_s)
 
     def permitted(self, rate: Array) -> Array:
-        assert self._problem is not None
-        wish = {"wish": np.minimum(rate, self._problem.max_rate), "miss_price": np.array([MISS_PRICE])}
-        solution = self.optimise(self._problem, self._data | wish, self._time_limit_s)
+        wish: dict[str, Any] = {
+            "wish": np.minimum(rate, self._problem.max_rate),
+            "miss_price": np.array([MISS_PRICE]),
+        }
+        solution = self._lp.optimise(self._problem, self._data | wish, self._time_limit_s)
         return solution[self._meter[0]] / self._steps_an_hour
 
     def _compile(self, shapes: Shapes, ramp_cell: tuple[int, ...], guarded: tuple[int, ...]) -> CompiledLp:

@@ -15,16 +15,6 @@ from setpc_sumo.planning.rollout import inside_terminal_set, roll_out
 LP_TIME_LIMIT_S = 30.0
 
 
-def with_horizon(problem: Problem, steps: int) -> Problem:
-    """The same problem over fewer or more steps. Its last arrivals go on for ever."""
-    rows = np.minimum(np.arange(steps), problem.steps - 1)
-    arrivals, unmetered = (
-        Box(box.lower[rows], box.upper[rows]) for box in (problem.arrivals, problem.unmetered)
-    )
-    storage = problem.storage[np.append(0, rows + 1)]
-    return replace(problem, arrivals=arrivals, unmetered=unmetered, storage=storage)
-
-
 def is_feasible(problem: Problem) -> bool:
     """Look for a plan that ends in the terminal set (Proposition 2). True is a proof; false is not."""
     shut = roll_out(problem, 0.0)
@@ -45,14 +35,14 @@ def least_horizon(problem: Problem, longest: int) -> int | None:
     The mainline gets there with shut ramps, as in the paper's feasibility proof. If the queues are then
     too long for the terminal set, LPs find the time that it takes to drain them.
     """
-    extended = with_horizon(problem, longest)
+    extended = problem.over(longest)
     shut = roll_out(extended, 0.0)
     cleared = inside_terminal_set(extended, shut.count.upper, 0 * shut.queue.upper)[1:]
     if not cleared.any():
         return None
 
     def feasible(steps: int) -> bool:
-        return is_feasible(with_horizon(problem, steps))
+        return is_feasible(problem.over(steps))
 
     first = last = 1 + int(cleared.argmax())
     while not feasible(last):

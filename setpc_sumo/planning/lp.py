@@ -1,5 +1,6 @@
 """The LP of one decision: the Pyomo model, compiled once for its shape and refilled with its data."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -12,12 +13,14 @@ from setpc_sumo.planning.problem import Problem
 from setpc_sumo.planning.regimes import Regimes
 
 Shapes = tuple[tuple[str, tuple[int, ...]], ...]  # each datum's name and shape
+Compile = Callable[[Shapes, tuple[int, ...], tuple[int, ...]], CompiledLp]  # with ramps' and guarded cells
 
 
 class Lp:
     """Solves one LP after another. `planned_count` has the last one's counts, with a row for each time."""
 
-    def __init__(self, solver: str = "highs") -> None:
+    def __init__(self, solver: str = "highs", compile_model: Compile | None = None) -> None:
+        self._compile = compile_model or _compiled
         self._solver, self._highs = solver, WarmHighs()
         self._road: tuple[object, ...] = ()
         self._steps, self._guarded = 0, np.empty(0, dtype=bool)
@@ -27,7 +30,9 @@ class Lp:
 
     def solve(self, problem: Problem, regimes: Regimes, time_limit_s: float) -> Array:
         """Return the rates, with a row for each step."""
-        return self.optimise(problem, lp_data(problem, regimes), time_limit_s)[self._rate[-problem.steps :]]
+        return self.optimise(problem, lp_data(problem, regimes), time_limit_s)[
+            self.rate_columns[-problem.steps :]
+        ]
 
     def optimise(self, problem: Problem, data: dict[str, Array], time_limit_s: float) -> Array:
         """Return the value of every variable."""
@@ -53,12 +58,9 @@ class Lp:
         self.compiled = self._compile(
             shapes, tuple(problem.ramp_cell.tolist()), tuple(np.flatnonzero(guarded).tolist())
         )
-        self._rate, self._count = map(
+        self.rate_columns, self._count = map(
             self.compiled.columns, (self.compiled.model.rate, self.compiled.model.count)
         )
-
-    def _compile(self, shapes: Shapes, ramp_cell: tuple[int, ...], guarded: tuple[int, ...]) -> CompiledLp:
-        return _compiled(shapes, ramp_cell, guarded)
 
 
 @lru_cache(maxsize=64)
@@ -70,7 +72,7 @@ def _after_idle_steps(data: dict[str, Array], steps: int) -> dict[str, Array]:
     """Fit a short horizon into a longer model, by starting with steps in which nothing moves or costs."""
     if not steps:
         return data
-    unlimited = ("queue_limit", "count_limit", "critical_limit", "supply_limit")
+    unlimited = ("queue_limit", "count_limit", "critical_limit", "uncrowded_limit", "supply_limit")
     return data | {
         name: np.vstack([np.full((steps, values.shape[1]), np.inf if name in unlimited else 0.0), values])
         for name, values in data.items()

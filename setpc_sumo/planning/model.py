@@ -25,6 +25,8 @@ def ramp_data(problem: Problem, queue_limit: Array) -> dict[str, Array]:
         "rate_floor": problem.rate_floor,
         "rate_limit": steps * problem.max_rate,
         "queue_limit": queue_limit[1:],
+        "uncrowded_limit": problem.uncrowded_queue[1:],
+        "crowding_price": np.array([cost.crowding]),
         "critical_limit": steps * problem.critical,
         "cell_price": steps * cost.cell,
         "queue_price": steps * cost.queue,
@@ -80,6 +82,7 @@ def ramps_and_cost(
     model.queue = queue = pyo.Var(model.times, model.ramps, domain=pyo.NonNegativeReals)
     model.rate = rate = pyo.Var(model.steps, model.ramps)
     model.congestion = congestion = pyo.Var(model.steps, guarded, domain=pyo.NonNegativeReals)
+    model.crowding = crowding = pyo.Var(model.steps, model.ramps, domain=pyo.NonNegativeReals)
     last = [*(count[end, i] for i in model.cells), *(queue[end, r] for r in model.ramps)]
     model.outside = outside = pyo.Var(range(len(last)), domain=pyo.NonNegativeReals)
     model.rules = pyo.ConstraintList()
@@ -92,6 +95,7 @@ def ramps_and_cost(
         for k in model.steps:
             require(queue[k + 1, r] == queue[k, r] + given.arrivals[k, r] - rate[k, r])
             require(queue[k + 1, r] <= given.queue_limit[k, r])
+            require(queue[k + 1, r] - crowding[k, r] <= given.uncrowded_limit[k, r])
             require(rate[k, r] >= given.rate_floor[k, r])
             require(rate[k, r] <= given.rate_limit[k, r])
     for k, i in congestion:
@@ -114,6 +118,7 @@ def ramps_and_cost(
         expr=sum(given.last_cell_price[i] * count[end, i] for i in model.cells)
         + sum(given.last_queue_price[r] * queue[end, r] for r in model.ramps)
         + sum(given.congestion_price[k, i] * congestion[k, i] for k, i in congestion)
+        + sum(given.crowding_price[0] * crowding[n] for n in crowding)
         + sum(given.terminal_price[0] * outside[n] for n in outside)
     )
     model.cost = pyo.Objective(expr=pyo.quicksum(model.stage_cost.values()) + model.other_cost)

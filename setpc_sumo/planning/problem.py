@@ -35,6 +35,7 @@ class Cost:
     queue_limit: Array
     limit_penalty: float  # for each vehicle beyond a limit at the end; infinite makes the set hard
     congestion: Array  # for each step and vehicle above a cell's critical count
+    crowding: float = 0.0  # for each step and vehicle in a ramp's reserve
     zero_inside: bool = False  # Theorem 1's cost: nothing is charged inside the terminal set
 
     @property
@@ -54,6 +55,7 @@ class Problem:
     max_rate: Array
     storage: Array  # (steps + 1, ramps); kept as far as rates and the mainline allow
     cost: Cost
+    reserve: Array | None = None  # (steps + 1, ramps): the last of the storage, which costs extra to fill
 
     @property
     def steps(self) -> int:
@@ -78,6 +80,11 @@ class Problem:
         return (self.theta.lower[DROP] < 1) | (self.cost.congestion > 0)
 
     @cached_property
+    def uncrowded_queue(self) -> Array:
+        """The longest queues, at steps 0..T, that leave each ramp's reserve free."""
+        return self.storage + np.inf if self.reserve is None else self.storage - self.reserve
+
+    @cached_property
     def rate_floor(self) -> Array:
         """The least flow at each step: a meter's least rate passes only vehicles that are there."""
         available = self.arrivals.lower.copy()
@@ -89,13 +96,16 @@ class Problem:
         """Upper less lower queue bound at steps 0..T. It does not depend on the rates."""
         return np.vstack([np.zeros(self.ramps), np.cumsum(self.arrivals.width, axis=0)])
 
-    def first(self, steps: int, cost: Cost) -> "Problem":
-        def cut(box: Box) -> Box:
-            return Box(box.lower[:steps], box.upper[:steps])
-
-        arrivals, unmetered = cut(self.arrivals), cut(self.unmetered)
+    def over(self, steps: int) -> "Problem":
+        """Return the same problem over fewer or more steps. Its last step goes on for ever."""
+        times = np.minimum(np.arange(steps + 1), self.steps)
+        rows = times[1:] - 1
+        arrivals, unmetered = (
+            Box(box.lower[rows], box.upper[rows]) for box in (self.arrivals, self.unmetered)
+        )
+        reserve = None if self.reserve is None else self.reserve[times]
         return replace(
-            self, arrivals=arrivals, unmetered=unmetered, storage=self.storage[: steps + 1], cost=cost
+            self, arrivals=arrivals, unmetered=unmetered, storage=self.storage[times], reserve=reserve
         )
 
 

@@ -96,7 +96,7 @@ class RealtimePlanner(Planner):
             cost = linear if entry == problem.steps else replace(linear, limit_penalty=np.inf)
             start = None if previous is None else previous[:entry]
             rate = np.zeros((problem.steps, problem.ramps))
-            shorter = problem.first(entry, cost)
+            shorter = replace(problem.over(entry), cost=cost)
             rate[:entry] = self._search(shorter, roll_out(shorter, 0.0), start).rate
             plans.append(roll_out(problem, rate))
         return min(plans, key=_cost)

@@ -89,6 +89,7 @@ def _problem_in(problem: Problem, cells: slice, ramps: Mask) -> Problem:
         max_rate=problem.max_rate[ramps],
         storage=problem.storage[:, ramps],
         cost=replace(cost, **by_cell, **by_ramp),
+        reserve=None if problem.reserve is None else problem.reserve[:, ramps],
     )
 
 

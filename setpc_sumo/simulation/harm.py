@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import uniform_filter1d
 
 from setpc_sumo.model.box import Array, Mask, zero_nan
 from setpc_sumo.model.freeway import Freeway
@@ -49,7 +48,8 @@ def _has_room(count: Array, speed_kmh: Array, freeway: Freeway) -> Mask:
     """
     steps = max(round(AVERAGING_S / freeway.step_s), 1)
     mean_count, flow = (
-        uniform_filter1d(x, steps, axis=0, mode="nearest") for x in (count, count * speed_kmh)
+        pd.DataFrame(values).rolling(steps, center=True, min_periods=1).mean().to_numpy()
+        for values in (count, count * speed_kmh)
     )
     speed = flow / np.maximum(mean_count, 1e-9)
     share = np.where(mean_count > 1, speed / (np.quantile(speed, FREE_SPEED_QUANTILE, axis=0) + 1e-9), 1.0)

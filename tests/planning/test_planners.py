@@ -40,7 +40,7 @@ def limited(seed):
 
 
 def short(problem, steps=5):
-    return problem.first(steps, problem.cost)
+    return problem.over(steps)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from setpc_sumo.planning.horizon import is_feasible, least_horizon, with_horizon
+from setpc_sumo.planning.horizon import is_feasible, least_horizon
 from setpc_sumo.planning.rollout import roll_out
 from setpc_sumo.scenario.bounds import Interval
 from setpc_sumo.simulation.run import run
@@ -89,8 +89,8 @@ def test_empty_terminal_queues_take_the_time_to_drain_them():
     free = least_horizon(problem, 500)
     emptied = replace(problem, cost=replace(problem.cost, queue_limit=np.zeros(4)))
     least = least_horizon(emptied, 500)
-    assert roll_out(with_horizon(problem, free), 0.0).reaches_terminal_set and least > 3 * free
-    assert is_feasible(with_horizon(emptied, least)) and not is_feasible(with_horizon(emptied, least - 1))
+    assert roll_out(problem.over(free), 0.0).reaches_terminal_set and least > 3 * free
+    assert is_feasible(emptied.over(least)) and not is_feasible(emptied.over(least - 1))
     assert least_horizon(emptied, least - 1) is None
 
 

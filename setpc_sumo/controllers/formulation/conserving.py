@@ -14,17 +14,19 @@ from setpc_sumo.controllers.formulation.shared import Formulation
 from setpc_sumo.controllers.settings import SetPcSettings
 from setpc_sumo.estimation.estimator import Estimator
 from setpc_sumo.estimation.thresholds import NEAR_CRITICAL
-from setpc_sumo.model import ctm
+from setpc_sumo.model import ctm, equilibria
 from setpc_sumo.model.box import Array, Box
-from setpc_sumo.model.ctm import CAPACITY, DROP, SPEED, WAVE
+from setpc_sumo.model.ctm import CAPACITY, DROP, SPEED, THROUGH, WAVE
 from setpc_sumo.model.freeway import Freeway
 from setpc_sumo.planning.problem import Plan, Problem
 
 # The model sees no difference between waiting at a meter and waiting in a queue on the mainline, and a solver
 # would pick either. A stop costs a little, so a ramp is held only where that gains something.
 HOLDING_COST = 0.05
-# For this long the plan may use all storage, since that is what absorbs a platoon.
-PLATOON_S = 120.0
+CROWDING_COST = 0.5
+RESERVE_S = 180.0
+KEEP = 0.75
+CS = CC = CD = 1.0
 
 
 class Conserving(Formulation):
@@ -45,7 +47,7 @@ class Conserving(Formulation):
         settings, caution = self.settings, self.settings.caution
         theta = estimator.theta.copy()
         critical = ctm.critical_count(theta)
-        careful = critical + caution * np.minimum(estimator.critical_set.lower - critical, 0.0)
+        careful = critical + CC * caution * np.minimum(estimator.critical_set.lower - critical, 0.0)
         theta[CAPACITY] = theta[SPEED] * careful
         self._scale_critical_count(theta, theta)
         count, theta = self._recent.corrected(
@@ -54,28 +56,30 @@ class Conserving(Formulation):
         # An unwatched cell's set can reach its jam count while traffic flows freely. Caution toward that
         # bound would shut the ramps, so it stops where a jam begins.
         doubt = np.minimum(estimator.count_set.upper - estimator.count, NEAR_CRITICAL * critical)
-        count = count + caution * np.maximum(doubt, 0.0) * (theta[DROP] < 1)
+        count = count + CS * caution * np.maximum(doubt, 0.0) * (theta[DROP] < 1)
         cost = self._cost(Box.point(theta), estimator.demand.bounds, HOLDING_COST)
         # Real merges survive a brief excess, so planning on a drop at the first vehicle too many shuts ramps
         # in vain. Until a cell has broken down, only the congestion penalty guards it.
         theta[DROP, count <= (1 + settings.breakdown_margin) * ctm.critical_count(theta)] = 1.0
-        demand = estimator.demand.bounds.shrink(estimator.demand.level, caution).upper
+        demand = estimator.demand.bounds.shrink(estimator.demand.level, CD * caution).upper
         problem = self._problem(estimator, Box.point(count), Box(theta, theta), Box.point(demand), cost)
-        return replace(problem, storage=self._rationed(problem))
-
-    def _rationed(self, problem: Problem) -> Array:
-        """Return the storage to plan on, if what is free now is to last for `storage_lasts_s`.
-
-        A peak outlasts the plan. Left alone, the plan would fill the nearest ramp first, and turn to those
-        upstream too late.
-        """
-        time_s = np.arange(problem.steps + 1)[:, None] * self.span * self.freeway.step_s
-        kept = np.minimum(time_s / PLATOON_S, 1.0) * max(
-            1 - time_s[-1, 0] / max(self.settings.storage_lasts_s, 1.0), 0.0
+        return replace(
+            problem, reserve=self._reserve(problem, estimator), cost=replace(cost, crowding=CROWDING_COST)
         )
-        limited = np.isfinite(problem.storage)
-        free = np.maximum(np.where(limited, problem.storage, 0.0) - problem.queue, 0.0)
-        return problem.storage - kept * free
+
+    def _reserve(self, problem: Problem, estimator: Estimator) -> Array:
+        freeway, demand, ramps = self.freeway, estimator.demand, self.freeway.ramps
+        surplus = demand.bounds.upper - demand.level
+        feeding = equilibria.equilibrium_flow(
+            freeway.cell_inflow(surplus[0], surplus[1:]), estimator.theta[THROUGH]
+        )
+        storage = np.where(np.isfinite(problem.storage), problem.storage, 0.0)
+        reserve = np.minimum(feeding[problem.ramp_cell] * RESERVE_S / freeway.step_s, KEEP * storage)
+        time_s = np.arange(problem.steps + 1)[:, None] * self.span * freeway.step_s
+        free = np.maximum(storage - reserve - problem.queue, 0.0)
+        return reserve + free * np.maximum(1 - time_s / max(self.settings.storage_lasts_s, 1e-9), 0.0) * (
+            time_s >= 0
+        ) * np.minimum(time_s / 120, 1)
 
     def _planned_rates(self, plan: Plan) -> Array:
         # The first step alone corrects a merge's whole error at once, by shutting the ramp or by releasing a

@@ -3,17 +3,20 @@
 There is one test for the first two: a reading that does not change, although vehicles should have changed it.
 """
 
-from collections import deque
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from setpc_sumo.estimation import thresholds as limits
+from setpc_sumo.estimation.sensing.missed import MissedVehicles
+from setpc_sumo.estimation.sensing.ramps import RampCounts
 from setpc_sumo.interfaces import DETECTOR_FIELDS, Observation
 from setpc_sumo.model.box import Array, Indices, Mask, zero_nan
-from setpc_sumo.model.ctm import JAM, SPEED
+from setpc_sumo.model.ctm import JAM
 from setpc_sumo.model.freeway import Freeway
+
+COUNT, PASSED, OCCUPANCY = range(3)  # a site's readings: its lane-area count, and two from its loops
 
 
 class DetectorHealth:
@@ -30,10 +33,11 @@ class DetectorHealth:
         self.sites = {kind: slice(end - len(ids[kind]), end) for kind, end in zip(ids, ends, strict=True)}
         self._ids = [(name, kind) for kind, names in ids.items() for name in names]
         self._last = np.full((3, len(self._ids)), -1.0)
-        self._expected, self._proven = np.zeros((2, len(self._ids)))
+        self._likely, self._proven = np.zeros((2, len(self._ids)))
         self.unchanged_steps: Indices = np.zeros(len(self._ids), dtype=np.int64)
         self.cleared_steps = self.unchanged_steps  # of a silence that was doubted, and has ended innocently
         self.doubted, self.failed = np.zeros((2, len(self._ids)), dtype=bool)
+        self._missed = MissedVehicles(freeway, self.sites)
         self._faults: dict[tuple[int, str], dict[str, Any]] = {}
 
         # The most that a step can add to each reading, and the most that a lane-area detector can hold.
@@ -45,17 +49,6 @@ class DetectorHealth:
         self._greatest_count = np.full(len(lanes), np.inf)
         self._greatest_count[self.sites["cell"]] = 2 * freeway.theta.upper[JAM]
         self._trusted_count, self._steps_untrusted = np.full(len(lanes), np.nan), np.zeros(len(lanes))
-
-        free_steps = np.interp(
-            stations.position_m, freeway.borders_m, np.r_[0, np.cumsum(1 / freeway.theta_best[SPEED])]
-        )
-        self._travel_steps = free_steps
-        self._free_speed_kmh = (freeway.theta_best[SPEED] * freeway.length_m * 3.6 / freeway.step_s)[
-            stations.cell
-        ]
-        self._passed: deque[Array] = deque(maxlen=round(limits.MEMORY_S / freeway.step_s) + 1)
-        self._was_quiet: deque[Mask] = deque(maxlen=self._passed.maxlen)
-        self._on_ramp = np.zeros(len(ramps.ids))  # when the queue's detectors last changed
 
     def faults(self) -> list[dict[str, Any]]:
         return list(self._faults.values())
@@ -70,123 +63,63 @@ class DetectorHealth:
         }
         return replace(observation, **hidden) if hidden else observation
 
-    def update(self, now: Observation, ramp_count: Array, ramp_demand: Array, meter_flow: Array) -> None:
-        """Judge one step's readings.
-
-        The other arguments are the last step's beliefs about each ramp: its vehicles, its arrivals in a step,
-        and what its meter should let pass.
-        """
-        count, flow, occupancy = readings = self._readings(now)
-        values = zero_nan(readings)
-        measured = ~np.isnan(readings).all(axis=0)
+    def update(self, now: Observation, ramps: RampCounts, rate: Array) -> None:
+        """Judge the readings of a step in which the meters were set to `rate`. `ramps` is a step behind."""
+        step_s, readings = self._freeway.step_s, self._readings(now)
+        values, measured = zero_nan(readings), ~np.isnan(readings).all(axis=0)
         silent = measured & ~values.any(axis=0)
         # A vehicle that stands on a loop keeps its reading the same, too.
-        quiet = silent | (measured & (values == self._last).all(axis=0) & (occupancy != 1))
-        expected, proven, accused = self._evidence(now, quiet, ramp_count, ramp_demand, meter_flow)
-        # A ramp's silence may be the end of its demand. If it ends too, no chance explains a long one.
-        ramps = self.sites["ramp"]
-        resumed = ~quiet[ramps] & ~self.failed[ramps] & (self._expected[ramps] > limits.FAILED_AFTER_VEH)
-        self.cleared_steps = self.unchanged_steps * (
-            self.doubted & ~self.failed & ~quiet & (self._proven <= 0)
-        )
-        for site in ramps.start + np.flatnonzero(resumed & ~self._last[:, ramps].any(axis=0)):
-            self._note(site, "dead", now.time_s - self._freeway.step_s)
-            self.cleared_steps[site] = 0
+        quiet = silent | (measured & (values == self._last).all(axis=0) & (values[OCCUPANCY] != 1))
+        missed = self._missed(now, quiet, self._proven, ramps, rate)
+        self._judge_ended_silences(quiet, now.time_s)
         self._last, self.unchanged_steps = values, (self.unchanged_steps + 1) * quiet
-        self._expected = (self._expected + expected) * quiet
-        self._proven = (self._proven + proven) * accused
+        was_proven = self._proven > limits.FAILED_AFTER_VEH
+        self._likely = (self._likely + missed.likely) * quiet
+        self._proven = (self._proven + missed.proven) * missed.is_accused
+        is_proven = self._proven > limits.FAILED_AFTER_VEH
 
-        patience_s = np.where(values[2] > 0, limits.STUCK_LOOP_S, limits.STUCK_COUNT_S)
-        is_ripe = silent | (
-            self.unchanged_steps * self._freeway.step_s >= np.maximum(patience_s, 2 * self._freeway.step_s)
+        patience_s = np.where(values[OCCUPANCY] > 0, limits.STUCK_LOOP_S, limits.STUCK_COUNT_S)
+        frozen = is_proven & quiet & (silent | (self.unchanged_steps >= np.maximum(patience_s / step_s, 2)))
+        self.failed = frozen | self._is_impossible(readings) | (self.failed & silent)
+        self.doubted = self.failed | (silent & (self._likely > limits.DOUBTED_AFTER_VEH))
+        untrusted = self.doubted | np.isnan(readings[COUNT])
+        self._trusted_count = np.where(untrusted, self._trusted_count, readings[COUNT])
+        self._steps_untrusted = (self._steps_untrusted + 1) * untrusted
+        # The proof against the first station comes a travel time late, when it may be working again.
+        late = is_proven & ~was_proven & ~quiet
+        for site in np.flatnonzero(self.failed | late).tolist():
+            fault = "dead" if silent[site] or late[site] else "stuck" if frozen[site] else "spiking"
+            self._note(site, fault, now.time_s)
+
+    def _judge_ended_silences(self, quiet: Mask, time_s: float) -> None:
+        """Clear the doubted sites that count again, unless their silence was too long for chance."""
+        ended = self.doubted & ~self.failed & ~quiet
+        self.cleared_steps = self.unchanged_steps * (ended & (self._proven <= 0))
+        # While it lasts, a ramp's silence may be the end of its demand, so it can only be judged now.
+        ramps = self.sites["ramp"]
+        for site in (
+            ramps.start + np.flatnonzero((ended & (self._likely > limits.FAILED_AFTER_VEH))[ramps])
+        ).tolist():
+            self._note(site, "dead", time_s - self._freeway.step_s)
+            self.cleared_steps[site] = 0
+
+    def _is_impossible(self, readings: Array) -> Mask:
+        jump = np.abs(readings[COUNT] - self._trusted_count)
+        return (
+            (jump > (self._steps_untrusted + 1) * self._greatest_flow)
+            | (readings[COUNT] > self._greatest_count)
+            | (readings[PASSED] > self._greatest_flow)
+            | (readings[OCCUPANCY] > 1)
         )
-        frozen = (self._proven > limits.FAILED_AFTER_VEH) & is_ripe & quiet
-        self._steps_untrusted += 1
-        impossible = (
-            (np.abs(count - self._trusted_count) > self._steps_untrusted * self._greatest_flow)
-            | (count > self._greatest_count)
-            | (flow > self._greatest_flow)
-            | (occupancy > 1)
-        )
-        # A head station's proof comes a travel time late, when it may be working again.
-        late = (
-            (self._proven > limits.FAILED_AFTER_VEH)
-            & (self._proven - proven <= limits.FAILED_AFTER_VEH)
-            & ~quiet
-        )
-        self.failed = frozen | impossible | (self.failed & silent)
-        self.doubted = self.failed | (silent & (self._expected > limits.DOUBTED_AFTER_VEH))
-        self._trusted_count = np.where(self.doubted | np.isnan(count), self._trusted_count, count)
-        self._steps_untrusted *= self.doubted | np.isnan(count)
-        for site in np.flatnonzero(self.failed | late):
-            self._note(
-                site,
-                "dead" if silent[site] or late[site] else "stuck" if frozen[site] else "spiking",
-                now.time_s,
-            )
 
     def _readings(self, now: Observation) -> Array:
-        """Return each site's lane-area count, its loops' count and their occupancy, as three rows."""
+        """Return the three readings of each site, or NaN for those that it lacks."""
         readings, sites = np.full(self._last.shape, np.nan), self.sites
         readings[1:, sites["station"]] = now.station_passed_veh, now.station_occupancy
         readings[0, sites["cell"]] = now.cell_count_veh
         readings[:, sites["ramp"]] = now.ramp_count_veh, now.ramp_entered_veh, now.ramp_entrance_occupancy
         readings[1:, sites["passage"]] = now.ramp_passed_veh, now.ramp_passage_occupancy
         return readings
-
-    def _evidence(
-        self, now: Observation, quiet: Mask, ramp_count: Array, ramp_demand: Array, meter_flow: Array
-    ) -> tuple[Array, Array, Mask]:
-        """Return the vehicles that each site should have seen, those that it surely missed, and who did."""
-        sites, freeway, weight = self.sites, self._freeway, limits.RAMP_VEHICLE_WEIGHT
-        expected, proven, accused = np.zeros(len(quiet)), np.zeros(len(quiet)), quiet.copy()
-        passed = now.station_passed_veh
-        self._passed.appendleft(zero_nan(passed))
-        self._was_quiet.appendleft(quiet)
-        if quiet[sites["station"]].any() or self._proven[sites["station"]].any():
-            self._station_evidence(now, expected, proven, accused)
-        if quiet[sites["cell"]].any():
-            np.fmax.at(proven[sites["cell"]], freeway.stations.cell, passed)
-            expected[sites["cell"]] = proven[sites["cell"]]
-        # Without a lane-area count, those who were on the ramp may leave it without any arrival.
-        served, ramps = zero_nan(now.ramp_passed_veh), sites["ramp"]
-        waiting = np.where(quiet[ramps], self._on_ramp, ramp_count + 1) * np.isnan(now.ramp_count_veh)
-        self._on_ramp = np.maximum(waiting - served, 0.0)
-        # A ramp that is driven within a few steps is often empty, although it passes vehicles.
-        sees_all = ~np.isnan(now.ramp_entered_veh) | (freeway.ramps.travel_steps >= 3)
-        proven[ramps] = weight * np.maximum(served - waiting, 0.0) * sees_all
-        expected[ramps] = np.where(np.isnan(now.ramp_count_veh), np.sqrt(weight) * ramp_demand, proven[ramps])
-        expected[sites["passage"]] = proven[sites["passage"]] = weight * meter_flow * ~self.doubted[ramps]
-        return expected, proven, accused
-
-    def _station_evidence(self, now: Observation, expected: Array, proven: Array, accused: Mask) -> None:
-        """Fill in the stations' evidence, from the nearest station on each side whose reading changes."""
-        passed, travel, freeway = now.station_passed_veh, self._travel_steps, self._freeway
-        quiet, position_m = self._was_quiet[0][: len(passed)], freeway.stations.position_m
-        live, merge_m = np.flatnonzero(~np.isnan(passed) & ~quiet), freeway.ramps.merge_position_m
-        for station in np.flatnonzero(quiet | (self._proven[: len(passed)] > 0)):
-            before, after = live[live < station][-1:], live[live > station][:1]
-            flows = list(passed[after])
-            for other in before:
-                lag = round(travel[station] - travel[other])
-                flows.append(self._passed[lag][other] if lag < len(self._passed) else 0.0)
-            expected[station] = proven[station] = min(flows, default=0.0)
-            for other in after if not len(before) else ():
-                # With no station upstream, the proof is what passes the next one a travel time later. That
-                # holds only in free flow, and not for those who joined on the way.
-                lag = min(round(travel[other] - travel[station]), len(self._was_quiet) - 1)
-                joined = np.nansum(
-                    now.ramp_passed_veh[(position_m[station] <= merge_m) & (merge_m < position_m[other])]
-                )
-                expected[station] -= joined
-                flows_freely = (
-                    now.station_speed_kmh[other] > limits.CRITICAL_SPEED * self._free_speed_kmh[other]
-                )
-                counts = (
-                    self._was_quiet[lag][station] and len(self._was_quiet) > lag + 1 and other <= station + 2
-                )
-                proven[station] = expected[station] * counts * flows_freely
-                accused[station] |= self._was_quiet[lag][station]
 
     def _note(self, site: int, fault: str, time_s: float) -> None:
         name, kind = self._ids[site]

@@ -29,6 +29,7 @@ class RampCounts:
         self.demand = freeway.demand_best[1:] * (not freeway.is_microscopic)  # the recent arrivals in a step
         self.storage = RampStorage(freeway)
         self._gain = min(2 * freeway.step_s / limits.MEMORY_S, 1.0)
+        self._sees_arrivals = ramps.metered
         self._columns = np.arange(len(ramps.ids))
         # In free flow a ramp holds those who entered it within a time between these.
         self._least_steps = ((1 - limits.PACE_ERROR) ** 2 * ramps.travel_steps).astype(int)
@@ -36,9 +37,10 @@ class RampCounts:
 
     def meter_flow(self, rate: Array) -> Array:
         """Return who should pass each meter: those who entered a travel time ago, unless it is shut."""
-        steps = self._most_steps
+        steps = self._most_steps * self._sees_arrivals  # guessed arrivals prove nothing
         return np.minimum(
-            self.entries[steps, self._columns] - self.entries[steps - 1, self._columns], 3 * rate
+            self.entries[steps, self._columns] - self.entries[np.maximum(steps - 1, 0), self._columns],
+            3 * rate,
         )
 
     def update(self, observation: Observation, rate: Array) -> None:
@@ -49,6 +51,7 @@ class RampCounts:
             observation.ramp_count_veh,
         )
         sees_arrivals, sees_passage = ~np.isnan(arrived), ~np.isnan(passed)
+        self._sees_arrivals = sees_arrivals
         arrived = np.where(sees_arrivals, arrived, self.demand)
         self.entries = np.concatenate([self.entries[:1], self.entries[:-1] + arrived])
         driving_up = self.entries[self._least_steps, self._columns]

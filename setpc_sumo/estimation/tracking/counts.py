@@ -2,7 +2,7 @@
 
 Travel times bound a count with no memory of any earlier error, but are vague about a queue between two
 stations. Counting in and out is exact about that queue, but drifts when loops miscount. So the estimate and
-its bounds move as the loops count, and fade toward what travel times say: the sharper those are, the sooner.
+its bounds move as the loops count, and within a few travel times they fade toward what travel times say.
 """
 
 import numpy as np
@@ -43,32 +43,28 @@ def _read_stations(
                 1 + (sums[SLOWNESS, node] - 1) * max(1 - step_s / rules.queue_memory_s, 0.0),
             )
             following[COVERED, node], following[DRIVEN, node] = covered, driven
-            following[WEIGHT, node], following[SLOWNESS, node] = weight, min(slowness, 4.0)
+            following[WEIGHT, node], following[SLOWNESS, node] = weight, min(slowness, 8.0)
     return following, pace, density
 
 
 @kernel
 def _follow_stretch(
-    state: Array, timed: Array, change: float, slack: float, step_s: float, rules: Counting
+    state: Array, timed: Array, change: float, slack: float, gain: float, patience: float, rules: Counting
 ) -> tuple[float, float, float, float]:
-    """Return the state of the road between two working stations, which gained `change`, within `slack`."""
+    """Return the state of the road between two working stations, which gained `change`, within `slack`.
+
+    A slow station proves a queue, but a fast one does not disprove it. So after slow traffic the estimate
+    comes down `patience` times as slowly as it goes up.
+    """
     least, likely, most = timed[LOWER].sum(), timed[BEST].sum(), timed[UPPER].sum()
     drift = state[DRIFT].sum()
     best = state[BEST].sum() + change + drift * slack
-    # The two loops' miscounts are seldom both at their worst, and the bounds are soon pulled back if they
-    # are.
+    drift = min(max(drift + rules.drift_gain * gain * (likely - best) / patience**4, -1.0), 1.0)
+    best = max(best + gain * (likely - best) / (patience if likely < best else 1.0), 0.0)
+    # The two loops are seldom both at their worst.
     lower, upper = state[LOWER].sum() + change - slack / 2, state[UPPER].sum() + change + slack / 2
-    # Travel times are trusted fully while their bounds are about as narrow as free flow allows.
-    vagueness = max((most - least) / (2.4 * rules.pace_error * (likely + 1)), 1.0)
-    gain = min(step_s / rules.forgetting_s / vagueness**4, 1.0)
-    drift = min(max(drift + rules.drift_gain * gain * (likely - best), -1.0), 1.0)
-    best += gain * (likely - best)
-    # A travel time can be wrong for a moment, so what leaves its bounds is pulled back over a few steps.
-    pull = min(2 * step_s / rules.forgetting_s, 1.0)
-    lower, best, upper = [
-        value + pull * (min(max(value, least), most) - value) for value in (lower, best, upper)
-    ]
-    best = max(best, 0.0)
+    # A travel time can be wrong for a moment, so what it cuts gives way over a few steps.
+    lower, best, upper = [(value + min(max(value, least), most)) / 2 for value in (lower, best, upper)]
     return min(lower, best), best, max(upper, best), drift
 
 
@@ -77,42 +73,45 @@ def _follow(
     road: Pieces,
     state: Array,
     timed: Array,
+    slowness: Array,
     change: Array,
     slack: Array,
     is_counted: Mask,
     area: Array,
-    step_s: float,
     rules: Counting,
 ) -> Array:
     """Return each piece's lower bound, estimate, upper bound and drift, one step on."""
     following, start = np.zeros_like(state), 0
     following[:DRIFT] = timed
     for end in range(1, len(is_counted)):
-        if not is_counted[end]:
-            continue
-        if is_counted[start]:
-            lower, best, upper, drift = _follow_stretch(
-                state[:, start:end],
-                timed[:, start:end],
-                change[start:end].sum(),
-                slack[start:end].sum(),
-                step_s,
-                rules,
+        if is_counted[end] and is_counted[start]:
+            travel_steps, vagueness = 0.0, np.empty(end - start)
+            slow = max(slowness[start], slowness[end]) - rules.queue_slowness
+            for p in range(start, end):
+                travel_steps += road.free_pace[p] * (road.position_m[p + 1] - road.position_m[p])
+                if (
+                    road.is_merge[p] and p + 1 < end
+                ):  # only counting can show a queue that no station stands in
+                    slow = max(slow, 0.25)
+                has_area = road.cell[p] >= 0 and not np.isnan(area[road.cell[p]])
+                vagueness[p - start] = 1e-6 if has_area else (timed[UPPER, p] - timed[LOWER, p] + 0.1) ** 2
+            gain, patience = (
+                min(1 / (rules.forgetting * travel_steps), 0.5),
+                1 + rules.patience * max(slow, 0.0),
             )
-            # What travel times do not explain is where they are vaguest, and not under a lane-area detector.
-            share = (timed[UPPER, start:end] - timed[LOWER, start:end] + 0.1) ** 2
+            part, share = slice(start, end), vagueness / vagueness.sum()
+            lower, best, upper, drift = _follow_stretch(
+                state[:, part], timed[:, part], change[part].sum(), slack[part].sum(), gain, patience, rules
+            )
+            # What travel times do not explain is where they are vaguest.
+            unexplained = best - timed[BEST, part].sum()
             for p in range(start, end):
-                if road.cell[p] >= 0 and not np.isnan(area[road.cell[p]]):
-                    share[p - start] *= 1e-6
-            share, unexplained = share / share.sum(), best - timed[BEST, start:end].sum()
-            for p in range(start, end):
-                following[BEST, p], following[DRIFT, p] = (
-                    max(timed[BEST, p] + share[p - start] * unexplained, 0.0),
-                    share[p - start] * drift,
-                )
+                following[BEST, p] = max(timed[BEST, p] + share[p - start] * unexplained, 0.0)
                 following[LOWER, p] = lower if end == start + 1 else min(timed[LOWER, p], following[BEST, p])
                 following[UPPER, p] = upper if end == start + 1 else max(timed[UPPER, p], following[BEST, p])
-        start = end
+                following[DRIFT, p] = share[p - start] * drift
+        if is_counted[end]:
+            start = end
     return following
 
 
@@ -173,7 +172,9 @@ class CellCounts:
         # density.
         follows = is_counted & (self._starts_empty or now * step_s > rules.speed_mean_s / 2)
         area = observation.cell_count_veh
-        self._state = _follow(road, self._state, timed, change, slack, follows, area, step_s, rules)
+        self._state = _follow(
+            road, self._state, timed, self._sums[SLOWNESS], change, slack, follows, area, rules
+        )
         lower, self.count, upper = _by_cell(road, self._state, area, freeway.errors.area, rules)
         self.count_set, self.entrance_flow = Box(lower, upper), float(flow[road.border[0]])
         ends = road.border[1:]

@@ -78,7 +78,7 @@ class Learner:
             ~congested & (share < limits.CRITICAL_SPEED) & (np.append(1.0, share[:-1]) < 1.05 * share)
         )
         return np.where(
-            np.append(congested[1:], False), np.nan, np.where(arrives_slowly, limits.HEALTHY_SPEED, share)
+            np.append(congested[1:], False), np.nan, np.where(arrives_slowly, limits.CRITICAL_SPEED, share)
         )
 
     def _cut_critical_set(self, window: Window) -> Mask:
@@ -87,7 +87,8 @@ class Learner:
         # What is left of a jam is slow at any count, so a queue proves nothing below the proven bound.
         queued = (speed < limits.CONGESTED_SPEED) & (window.count > self.target)
         proven = Box(
-            np.where(speed >= limits.HEALTHY_SPEED, window.count, 0.0), np.where(queued, window.count, np.inf)
+            np.where(speed >= limits.HEALTHY_SPEED, (1 - limits.FLOW_ERROR) * window.count, 0.0),
+            np.where(queued, window.count, np.inf),
         )
         self.critical_set, reopened = _cut(self.critical_set, proven, self._first_critical_set)
         return reopened

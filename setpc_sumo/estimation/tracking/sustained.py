@@ -51,11 +51,12 @@ class WindowMeans:
 
     def window(self, length_s: float) -> Window:
         totals, steps = self._totals, max(round(length_s / self._freeway.step_s), 2)
-        *means, square, counted, growth = (totals[-1] - totals[-1 - min(steps, len(totals) - 1)]) / steps
-        count, outflow = means[:2]
+        means = (totals[-1] - totals[-1 - min(steps, len(totals) - 1)]) / steps
+        count, outflow, exits, passed, arrived, square, counted, growth = means
         is_counted = (counted > 1 - 1e-9) & (count > 1)
         is_steady = is_counted & (square - count**2 < (limits.STEADY_SCATTER * count) ** 2)
         is_steady &= np.abs(growth * steps) < 3 * limits.STEADY_SCATTER * count
         # Vehicles that the cell gained have driven about half of it without leaving.
         speed = (outflow + growth / 2) / np.maximum(count, 1e-9)
-        return Window(*means, np.maximum(outflow * steps, 1.0), speed, is_counted, is_steady)
+        vehicles = np.maximum(outflow * steps, 1.0)
+        return Window(count, outflow, exits, passed, arrived, vehicles, speed, is_counted, is_steady)
