@@ -83,7 +83,7 @@ class Recipe:
 
 
 _PLAN = {"critical_scale": (0.85, 1.25), "congestion_penalty": (2.0, 100.0), "demand_window_s": (60.0, 900.0)}
-_SETS = _PLAN | {"caution": (0.0, 0.3)}
+_SETS = _PLAN | {"caution": (0.0, 0.6)}
 _MHE = _PLAN | {"estimation_steps": (2, 12), "model_weight": (0.01, 2.0)}
 
 SETPC = Recipe(SetPcSettings, _SETS)

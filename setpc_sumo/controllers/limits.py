@@ -18,7 +18,7 @@ def due(freeway: Freeway, traffic: Traffic, steps: Array, demand: Array) -> Arra
     """Return how many must have passed each meter (column) within `steps`, for none to wait too long."""
     ramps = freeway.ramps
     longest = np.minimum(ramps.max_wait_steps, 1e9) + ramps.travel_steps - METER_LAG_S / freeway.step_s
-    waiting = traffic.ramp_count + traffic.ramp_count_doubt / 2 + traffic.entered_by(steps - longest, demand)
+    waiting = traffic.ramp_count + traffic.ramp_count_doubt + traffic.entered_by(steps - longest, demand)
     return np.where(np.isinf(ramps.max_wait_steps), -np.inf, waiting)
 
 

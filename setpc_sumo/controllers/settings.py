@@ -33,9 +33,9 @@ class SetPcSettings(Table):
     window_steps: Annotated[int, Field(ge=0, le=200)] = 5  # L; 0 keeps the initial parameter bounds
     learning: Literal["minutes", "steps"] = "minutes"  # in SUMO, what the model's error is bounded over
     demand: Literal["measured", "bounds"] = "measured"  # "bounds" keeps the initial ones, as the paper does
-    demand_window_s: Positive = 300.0
+    demand_window_s: Positive = 240.0
 
-    caution: Share = 0.0  # 0 plans on the best estimate, 1 on the whole set
+    caution: Share = 0.2  # 0 plans on the best estimate, 1 on the whole set
     planning_set: Literal["conserving", "paper"] = "conserving"
     critical_scale: Annotated[float, Field(ge=0.5, le=2)] = 1.0  # times the best estimate's critical count
     plan_step_s: Positive = 15.0  # one step of the horizon, rounded down to whole decisions
@@ -46,13 +46,13 @@ class SetPcSettings(Table):
     cost: Literal["linear", "zero-inside"] = "linear"  # Theorem 2's, or Theorem 1's
     queue_weight: Positive = 1.0  # a mainline vehicle weighs 1
     terminal_queue_weight: NonNegative | None = None  # left out: a little above its cell's terminal weight
-    congestion_penalty: NonNegative = 20.0  # a step and vehicle above critical, times the capacity drop
+    congestion_penalty: NonNegative = 30.0  # a step and vehicle above critical, times the capacity drop
     terminal_set: Literal["critical", "invariant", "uncongested", "paper", "none"] = "critical"
     terminal_queue_veh: NonNegative | None = None  # left out: queues may end anywhere
     terminal: Literal["soft", "hard"] = "soft"
     terminal_penalty: NonNegative = 0.0  # for each vehicle outside a soft terminal set
     storage_share: Ratio = 0.9
-    storage_lasts_s: NonNegative = 0.0  # the plan rations each ramp's free storage over this time
+    storage_lasts_s: NonNegative = 1200.0  # the plan rations each ramp's free storage over this time
     release_spare: bool = True  # where no queue is planned, also admit arrivals beyond the forecast
 
     planner: Literal["realtime", "pyomo", "exact"] = "realtime"  # "pyomo" is another name for "realtime"
@@ -88,6 +88,7 @@ class DualModeSettings(SetPcSettings):
 
 
 class ObserverSettings(SetPcSettings):
+    caution: Share = 0.0  # a point estimate has no set to be cautious about
     # Where the first guess lies between the lower (0) and upper (1) end of the first state set.
     # Too low a guess can hide a jam for good, and too high a one only wastes time.
     first_guess_share: Share = 1.0

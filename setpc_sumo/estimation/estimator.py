@@ -6,8 +6,6 @@ import numpy as np
 
 from setpc_sumo.estimation.sensing.demand import DemandForecast
 from setpc_sumo.interfaces import Observation, Traffic
-from setpc_sumo.model.box import Box
-from setpc_sumo.model.ctm import CAPACITY, SPEED
 from setpc_sumo.model.freeway import Freeway
 
 
@@ -24,13 +22,6 @@ class Estimator(ABC):
         self.theta, self.theta_set = freeway.theta_best, freeway.theta
         self.demand = DemandForecast(freeway, demand_window_s)
         self.recoveries = 0  # the sets that the last observation contradicted
-
-    @property
-    def critical_set(self) -> Box:
-        """Bounds on each cell's critical count."""
-        return Box(
-            *(side[CAPACITY] / self.theta[SPEED] for side in (self.theta_set.lower, self.theta_set.upper))
-        )
 
     def update(self, observation: Observation) -> None:
         assert observation.traffic is not None, "the control loop's monitor adds it"

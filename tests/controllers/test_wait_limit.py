@@ -30,12 +30,10 @@ def test_nobody_waits_a_tenth_longer_than_the_limit(who, layout):
 
 
 def test_a_ramps_own_limit_overrides_the_scenarios_and_those_over_it_are_counted():
-    keys = ROAD | {"on_ramps.on1.max_wait_s": 300, "on_ramps.on4.max_rate_veh_h": 300}
+    keys = ROAD | {"on_ramps.on1.max_wait_s": 300, "on_ramps.on4.max_wait_s": 10}
     summary = run(load_scenario("four-cell", keys), Shut()).summary
     assert summary["ramp_waits"]["on1"]["max_s"] > 99 > summary["ramp_waits"]["on2"]["max_s"]
-    assert (
-        summary["waits_over_limit"] + summary["waits_over_limit_blocked"] > 20
-    )  # the meter that cannot keep up
+    assert summary["waits_over_limit"] > 0  # a bunch of arrivals loses more than 10 s at any meter
 
 
 def test_without_a_limit_a_wait_of_over_four_minutes_is_pointed_out():

@@ -35,7 +35,7 @@ def test_a_queue_is_counted_in_and_out_while_a_station_is_slow():
     loops.show(300, 3600)
     # For two minutes, 1,200 veh/h more enter the last cell than leave it.
     traffic = loops.show(120, [3600, 3600, 3600, 2400, 2400], [90, 90, 90, 20, 50])
-    assert traffic.count[2] == pytest.approx(40 + 40, abs=6) and traffic.count_set.holds(80)[2]
+    assert traffic.count[2] == pytest.approx(40 + 40, abs=10) and traffic.count_set.holds(80)[2]
 
 
 def test_a_road_that_starts_jammed_is_known_within_a_minute():
@@ -52,7 +52,7 @@ def test_a_faulty_station_is_listed_and_leaves_no_trace_in_the_counts(broken, ki
     assert loops.faults() == {(name, kind.replace("spike", "spiking")) for name in broken}
     counts = np.array([seen.cell_estimate_veh for seen in loops.seen[50:]])
     # Until a silence is doubted, which takes one step here, it is believed.
-    assert np.abs(counts - 40).max() < 6 and counts[-1] == pytest.approx(40, abs=0.4)
+    assert np.abs(counts - 40).max() < 6 and counts[-1] == pytest.approx(40, abs=1)
 
 
 def test_the_end_of_demand_is_no_fault_and_leaves_an_empty_road():

@@ -27,7 +27,8 @@ def test_faulty_detectors_are_noticed_hidden_and_reported(kind, reported):
     assert sum("treated as unmeasured" in warning for warning in result.summary["warnings"]) == len(faults)
     cells = result.to_pandas("cells")
     assert cells.query("cell == 'c1' and 540 <= time_s < 750")["measured_veh"].max() < 80 or kind != "spike"
-    assert cells.query("cell == 'c1'")["measured_veh"].isna().sum() >= faults["c1", reported]["steps"]
+    hidden = cells.query("cell == 'c1' and measured_veh.isna()")["time_s"]
+    assert 300 <= faults["c1", reported]["first_s"] <= hidden.min() <= 520 and len(hidden) > 15
     after = cells.query("time_s > 810")
     assert after["true_veh"].between(after["lower_veh"], after["upper_veh"]).all()
 

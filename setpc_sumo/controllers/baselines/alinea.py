@@ -22,7 +22,7 @@ from setpc_sumo.scenario.schema import NonNegative, Positive, Ratio
 SETPOINT_SCALE = 1.08
 # Fewer vehicles than this in each lane are passing the meter, rather than queuing at it.
 SHORT_QUEUE_VEH = 3.0
-DEMAND_WINDOW_S = 300.0  # arrivals are averaged over this time, as Set-PC's are
+DEMAND_WINDOW_S = 300.0  # arrivals are averaged over this time
 
 Scale = Annotated[float, Field(ge=0, le=100)]
 

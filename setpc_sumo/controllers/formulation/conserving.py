@@ -1,8 +1,8 @@
 """The default problem: plan on one CTM, which conserves vehicles, and hold its constraints on the sets.
 
 The embedding sends at the upper speed and drains at the lower, and so invents vehicles in every cell. One CTM
-does not. `caution` takes it from the best estimate toward the bad end of each set: more vehicles in a merge,
-a lower critical count, and more arrivals.
+does not. `caution` takes it from the best estimate toward the bad end of the sets: more vehicles in a merge,
+and more arrivals. So the plan is careful just where the detectors leave the most doubt.
 """
 
 from dataclasses import replace
@@ -23,10 +23,12 @@ from setpc_sumo.planning.problem import Plan, Problem
 # The model sees no difference between waiting at a meter and waiting in a queue on the mainline, and a solver
 # would pick either. A stop costs a little, so a ramp is held only where that gains something.
 HOLDING_COST = 0.05
-CROWDING_COST = 0.5
-RESERVE_S = 180.0
-KEEP = 0.75
-CS = CC = CD = 1.0
+# The extra cost of a vehicle in a ramp's reserve. It is well above that of holding one more upstream, some of
+# whom would have left by an exit, and well below that of letting one too many into a merge.
+CROWDING_COST = 0.6
+# A reserve takes at most this share of the storage, and is not rationed within this time: a platoon that is
+# on its way is absorbed by the nearest ramp, since no other can act so soon.
+GREATEST_RESERVE, PLATOON_S = 0.75, 120.0
 
 
 class Conserving(Formulation):
@@ -44,42 +46,42 @@ class Conserving(Formulation):
         )
 
     def problem(self, estimator: Estimator, last_plan: Plan | None = None) -> Problem:
-        settings, caution = self.settings, self.settings.caution
-        theta = estimator.theta.copy()
-        critical = ctm.critical_count(theta)
-        careful = critical + CC * caution * np.minimum(estimator.critical_set.lower - critical, 0.0)
-        theta[CAPACITY] = theta[SPEED] * careful
+        settings, theta = self.settings, estimator.theta.copy()
         self._scale_critical_count(theta, theta)
         count, theta = self._recent.corrected(
             estimator, ctm.over_steps(theta, self.span), settings.breakdown_margin
         )
+        critical = ctm.critical_count(theta)
         # An unwatched cell's set can reach its jam count while traffic flows freely. Caution toward that
         # bound would shut the ramps, so it stops where a jam begins.
-        doubt = np.minimum(estimator.count_set.upper - estimator.count, NEAR_CRITICAL * critical)
-        count = count + CS * caution * np.maximum(doubt, 0.0) * (theta[DROP] < 1)
-        cost = self._cost(Box.point(theta), estimator.demand.bounds, HOLDING_COST)
+        doubt = np.clip(estimator.count_set.upper - estimator.count, 0.0, NEAR_CRITICAL * critical)
+        count = count + settings.caution * doubt * (theta[DROP] < 1)
+        cost = replace(
+            self._cost(Box.point(theta), estimator.demand.bounds, HOLDING_COST), crowding=CROWDING_COST
+        )
         # Real merges survive a brief excess, so planning on a drop at the first vehicle too many shuts ramps
         # in vain. Until a cell has broken down, only the congestion penalty guards it.
-        theta[DROP, count <= (1 + settings.breakdown_margin) * ctm.critical_count(theta)] = 1.0
-        demand = estimator.demand.bounds.shrink(estimator.demand.level, CD * caution).upper
-        problem = self._problem(estimator, Box.point(count), Box(theta, theta), Box.point(demand), cost)
-        return replace(
-            problem, reserve=self._reserve(problem, estimator), cost=replace(cost, crowding=CROWDING_COST)
-        )
+        theta[DROP, count <= (1 + settings.breakdown_margin) * critical] = 1.0
+        surplus = settings.caution * (estimator.demand.bounds.upper - estimator.demand.level)
+        demand = Box.point(estimator.demand.level + surplus)
+        problem = self._problem(estimator, Box.point(count), Box(theta, theta), demand, cost)
+        return replace(problem, reserve=self._reserve(problem, surplus))
 
-    def _reserve(self, problem: Problem, estimator: Estimator) -> Array:
-        freeway, demand, ramps = self.freeway, estimator.demand, self.freeway.ramps
-        surplus = demand.bounds.upper - demand.level
-        feeding = equilibria.equilibrium_flow(
-            freeway.cell_inflow(surplus[0], surplus[1:]), estimator.theta[THROUGH]
-        )
+    def _reserve(self, problem: Problem, surplus: Array) -> Array:
+        """Return the storage that each ramp should keep free at each step, if it is to last the peak.
+
+        A peak outlasts the plan. Left alone, the plan would fill the nearest ramp first, and turn to those
+        upstream too late. So each ramp keeps room for the `surplus` of demand that may reach its merge within
+        `storage_lasts_s`, and what is free beyond that is handed out evenly over that time.
+        """
+        freeway, lasts_s = self.freeway, self.settings.storage_lasts_s
+        inflow = freeway.cell_inflow(surplus[0], surplus[1:])
+        reaching = equilibria.equilibrium_flow(inflow, problem.theta.upper[THROUGH])[problem.ramp_cell]
         storage = np.where(np.isfinite(problem.storage), problem.storage, 0.0)
-        reserve = np.minimum(feeding[problem.ramp_cell] * RESERVE_S / freeway.step_s, KEEP * storage)
+        for_surplus = np.minimum(reaching * lasts_s / freeway.step_s, GREATEST_RESERVE * storage)
         time_s = np.arange(problem.steps + 1)[:, None] * self.span * freeway.step_s
-        free = np.maximum(storage - reserve - problem.queue, 0.0)
-        return reserve + free * np.maximum(1 - time_s / max(self.settings.storage_lasts_s, 1e-9), 0.0) * (
-            time_s >= 0
-        ) * np.minimum(time_s / 120, 1)
+        withheld = np.minimum(time_s / PLATOON_S, 1.0) * np.maximum(1 - time_s / max(lasts_s, 1e-9), 0.0)
+        return for_surplus + withheld * np.maximum(storage - for_surplus - problem.queue, 0.0)
 
     def _planned_rates(self, plan: Plan) -> Array:
         # The first step alone corrects a merge's whole error at once, by shutting the ramp or by releasing a

@@ -36,7 +36,8 @@ class DetectorHealth:
         self._likely, self._proven = np.zeros((2, len(self._ids)))
         self.unchanged_steps: Indices = np.zeros(len(self._ids), dtype=np.int64)
         self.cleared_steps = self.unchanged_steps  # of a silence that was doubted, and has ended innocently
-        self.doubted, self.failed = np.zeros((2, len(self._ids)), dtype=bool)
+        self.doubted, self.failed, self._was_covered = np.zeros((3, len(self._ids)), dtype=bool)
+        self._is_first = True
         self._missed = MissedVehicles(freeway, self.sites)
         self._faults: dict[tuple[int, str], dict[str, Any]] = {}
 
@@ -75,14 +76,17 @@ class DetectorHealth:
         self._last, self.unchanged_steps = values, (self.unchanged_steps + 1) * quiet
         was_proven = self._proven > limits.FAILED_AFTER_VEH
         self._likely = (self._likely + missed.likely) * quiet
-        self._proven = (self._proven + missed.proven) * missed.is_accused
+        # In a standing queue the gap between two vehicles can lie over a loop for a while.
+        self._was_covered = np.where(quiet, self._was_covered, values[OCCUPANCY] > limits.COVERED_OCCUPANCY)
+        self._proven = (self._proven + missed.proven / (1 + 2 * self._was_covered)) * missed.is_accused
         is_proven = self._proven > limits.FAILED_AFTER_VEH
 
         patience_s = np.where(values[OCCUPANCY] > 0, limits.STUCK_LOOP_S, limits.STUCK_COUNT_S)
         frozen = is_proven & quiet & (silent | (self.unchanged_steps >= np.maximum(patience_s / step_s, 2)))
         self.failed = frozen | self._is_impossible(readings) | (self.failed & silent)
         self.doubted = self.failed | (silent & (self._likely > limits.DOUBTED_AFTER_VEH))
-        untrusted = self.doubted | np.isnan(readings[COUNT])
+        # The first readings come before SUMO has placed the vehicles that a road starts with.
+        untrusted, self._is_first = self.doubted | np.isnan(readings[COUNT]) | self._is_first, False
         self._trusted_count = np.where(untrusted, self._trusted_count, readings[COUNT])
         self._steps_untrusted = (self._steps_untrusted + 1) * untrusted
         # The proof against the first station comes a travel time late, when it may be working again.

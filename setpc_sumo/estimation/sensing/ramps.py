@@ -30,6 +30,7 @@ class RampCounts:
         self.storage = RampStorage(freeway)
         self._gain = min(2 * freeway.step_s / limits.MEMORY_S, 1.0)
         self._sees_arrivals = ramps.metered
+        self._at_start = freeway.demand_best[1:] * ramps.travel_steps * freeway.initial_count.upper.any()
         self._columns = np.arange(len(ramps.ids))
         # In free flow a ramp holds those who entered it within a time between these.
         self._least_steps = ((1 - limits.PACE_ERROR) ** 2 * ramps.travel_steps).astype(int)
@@ -53,6 +54,9 @@ class RampCounts:
         sees_arrivals, sees_passage = ~np.isnan(arrived), ~np.isnan(passed)
         self._sees_arrivals = sees_arrivals
         arrived = np.where(sees_arrivals, arrived, self.demand)
+        # No entrance loop counts those who are on a ramp from the start.
+        unseen, self._at_start = self._at_start * np.isnan(measured), 0 * self._at_start
+        arrived, self.doubt = arrived + unseen, self.doubt + unseen / 2
         self.entries = np.concatenate([self.entries[:1], self.entries[:-1] + arrived])
         driving_up = self.entries[self._least_steps, self._columns]
         self.passed = passed

@@ -2,7 +2,6 @@
 
 from setpc_sumo.estimation.estimator import Estimator
 from setpc_sumo.estimation.tracking.learning import Learner
-from setpc_sumo.model.box import Box
 from setpc_sumo.model.freeway import Freeway
 
 
@@ -10,10 +9,6 @@ class Tracking(Estimator):
     def __init__(self, freeway: Freeway, demand_window_s: float | None, learns: bool) -> None:
         super().__init__(freeway, demand_window_s)
         self.learner, self._learns = Learner(freeway), learns
-
-    @property
-    def critical_set(self) -> Box:
-        return self.learner.critical_set
 
     def _update_sets(self) -> int:
         self.count = self.traffic.count
