@@ -12,9 +12,9 @@ from setpc_sumo import load_scenario
 from setpc_sumo.studies.tune.tuning import tune
 
 
-def tune_road(road: str, trials: int | None, seeds: range) -> None:
+def tune_road(road: str, trials: int | None, seeds: range, names: list[str]) -> None:
     scenario, tables = load_scenario(road), tomlkit.table(is_super_table=True)
-    for name in BASELINES:
+    for name in names:
         if name == "hero" and len(scenario.spec.on_ramps) == 1:
             tables[name] = dict(tables["pi-alinea"])  # with one ramp they are the same law
             continue
@@ -34,7 +34,8 @@ if __name__ == "__main__":
     parser.add_argument("roads", nargs="*", default=BUNDLED)
     parser.add_argument("--trials", type=int, help="left out: the default of `setpc-sumo tune`")
     parser.add_argument("--seeds", type=seed_range, default="1-5")
+    parser.add_argument("--controllers", default=",".join(BASELINES))
     arguments = parser.parse_args()
     OUT.mkdir(parents=True, exist_ok=True)
     for chosen in arguments.roads:
-        tune_road(chosen, arguments.trials, arguments.seeds)
+        tune_road(chosen, arguments.trials, arguments.seeds, arguments.controllers.split(","))

@@ -12,6 +12,9 @@ from setpc_sumo.planning.model import lp_data, lp_model
 from setpc_sumo.planning.problem import Problem
 from setpc_sumo.planning.regimes import Regimes
 
+# Over a longer horizon, HiGHS may call a feasible LP infeasible until it is asked in another way.
+WELL_CONDITIONED_STEPS = 60
+
 Shapes = tuple[tuple[str, tuple[int, ...]], ...]  # each datum's name and shape
 Compile = Callable[[Shapes, tuple[int, ...], tuple[int, ...]], CompiledLp]  # with ramps' and guarded cells
 
@@ -21,7 +24,7 @@ class Lp:
 
     def __init__(self, solver: str = "highs", compile_model: Compile | None = None) -> None:
         self._compile = compile_model or _compiled
-        self._solver, self._highs = solver, WarmHighs()
+        self._solver = solver
         self._road: tuple[object, ...] = ()
         self._steps, self._guarded = 0, np.empty(0, dtype=bool)
         self._problem: Problem | None = None
@@ -53,7 +56,8 @@ class Lp:
             if problem.steps <= self._steps and not (guarded & ~self._guarded).any():
                 return
             guarded |= self._guarded
-        self._road, self._steps, self._guarded, self._highs = road, problem.steps, guarded, WarmHighs()
+        self._road, self._steps, self._guarded = road, problem.steps, guarded
+        self._highs = WarmHighs(trusts_infeasible=problem.steps <= WELL_CONDITIONED_STEPS)
         shapes = tuple((name, values.shape) for name, values in data.items())
         self.compiled = self._compile(
             shapes, tuple(problem.ramp_cell.tolist()), tuple(np.flatnonzero(guarded).tolist())

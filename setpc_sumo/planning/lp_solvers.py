@@ -23,7 +23,8 @@ _ATTEMPTS = (
 class WarmHighs:
     """HiGHS, with a basis for each `turn`: the nth LP of a decision resembles the nth of the one before."""
 
-    def __init__(self) -> None:
+    def __init__(self, trusts_infeasible: bool) -> None:
+        self._trusts_infeasible = trusts_infeasible
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("simplex_scale_strategy", 0)  # every coefficient is near one
@@ -54,7 +55,8 @@ class WarmHighs:
             if status == highspy.HighsModelStatus.kOptimal or self._nearly_optimal(status):
                 self._bases[turn] = highs.getBasis()
                 return np.array(highs.getSolution().col_value)
-            if status == highspy.HighsModelStatus.kTimeLimit:
+            is_infeasible = status == highspy.HighsModelStatus.kInfeasible
+            if status == highspy.HighsModelStatus.kTimeLimit or (is_infeasible and self._trusts_infeasible):
                 break
         error = InfeasibleError if status == highspy.HighsModelStatus.kInfeasible else PlanningError
         raise error(f"highs: {highs.modelStatusToString(status)}")

@@ -10,17 +10,21 @@ from setpc_sumo.scenario.learnt import with_parameters
 from setpc_sumo.scenario.loading import Scenario
 from setpc_sumo.simulation.results import RunResult
 
+# A run's delay scatters by about this share, so a smaller gain on a few seeds may well be a loss.
+CLEAR_GAIN = 0.15
+
 
 def keep_the_better(
     calibration: Calibration, start: Scenario, before: list[RunResult], after: list[RunResult]
 ) -> Calibration:
-    """Return the calibration with the best estimates that gave less delay, and a note on which those are.
+    """Return the calibration with its own best estimates only if they gave clearly less delay on every seed.
 
     The best estimates steer the meters. The measured intervals and error bounds are kept in either case.
     """
-    old, new = (float(np.mean([run.summary["delay_veh_h"] for run in runs])) for runs in (before, after))
+    delays = np.array([[run.summary["delay_veh_h"] for run in runs] for runs in (before, after)])
+    old, new = delays.mean(axis=1).tolist()
     seeds = [run.summary["seed"] for run in after]
-    bounds, better = calibration.bounds, new <= old
+    bounds, better = calibration.bounds, bool((delays[1] <= (1 - CLEAR_GAIN) * delays[0]).all())
     note = (
         f"On seed(s) {', '.join(map(str, seeds))}, Set-PC's delay was {old:.1f} veh-h with the bounds that "
         f"calibration started from, and {new:.1f} with the measured ones. "
@@ -28,7 +32,10 @@ def keep_the_better(
     if better:
         note += "The measured ones are kept."
     else:
-        note += "So the earlier best estimates are kept, and the measured intervals are widened to hold them."
+        note += (
+            "That is no clear gain, so the earlier best estimates are kept, and the measured intervals are "
+            "widened to hold them."
+        )
         freeway, best = replace(start, bounds=bounds).freeway, start.freeway.theta_best
         theta = Box(np.minimum(freeway.theta.lower, best), np.maximum(freeway.theta.upper, best))
         # The baselines' set-points stay as measured: this check has not tried them.

@@ -24,8 +24,13 @@ class Learner:
         self._gain = min(self._every * freeway.step_s / limits.LEARNING_S, 1.0)
         self.theta, self.theta_set = freeway.theta_best, freeway.theta
         self.target = ctm.critical_count(self.theta)
+        # Capacity's bounds carry over, but the speed at capacity is never known better than a flow is.
+        lower, upper = (
+            side[CAPACITY] / self.theta[SPEED] for side in (freeway.theta.lower, freeway.theta.upper)
+        )
+        doubt = 2 * limits.FLOW_ERROR * self.target
         self._first_critical_set = Box(
-            *(side[CAPACITY] / self.theta[SPEED] for side in vars(freeway.theta).values())
+            np.minimum(lower, self.target - doubt), np.maximum(upper, self.target + doubt)
         )
         self.critical_set = self._first_critical_set
         # Until light traffic has been seen, its speed is taken to be a little below the speed's upper bound.
