@@ -34,6 +34,7 @@ COUNTING = Counting()
 # Ramps.
 UNUSED_GREENS = 4.5  # a meter's credit swings by four vehicles, so this many unused show an empty ramp
 SURE_METER_FLOW_VEH_S = 0.25  # a meter with a queue passes at least this from each lane, if it is allowed to
+MOVING_QUEUE_SHARE = 0.75  # of its storage: the least that a ramp holds while a queue covers its entrance
 COVERED_OCCUPANCY = 0.35  # a moving queue covers a loop for at least this share of the time
 
 # Learning. A speed is given as a share of the cell's speed in light traffic.
@@ -44,7 +45,7 @@ STEADY_SCATTER = 0.16  # of the mean count. A window that scatters more holds tw
 FLOW_ERROR = 0.07  # a steady window's flow is within this share of the model's, chance aside
 DEVIATIONS = 3.0  # standard deviations that a bound allows for chance
 HEALTHY_SPEED = 0.88  # faster traffic is surely below its critical count
-CRITICAL_SPEED = 0.77  # flow peaks here, on every road that was measured
+CRITICAL_SPEED = 0.78  # flow peaks here, on every road that was measured
 CONGESTED_SPEED = 0.62  # slower traffic is a queue
 NEAR_CRITICAL = 0.2  # counts within this share of the critical count test it; more are a jam
 STORAGE_FOR_A_MISTAKE = 2.5  # vehicles of free storage for each that the target may exceed its proven bound

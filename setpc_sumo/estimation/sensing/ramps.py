@@ -79,7 +79,7 @@ class RampCounts:
         freeway, measured = self._freeway, observation.ramp_count_veh
         count = np.where(empty, np.minimum(count, self.entries[self._most_steps, self._columns]), count)
         # A loop that has missed some vehicles shows it here, and the count then creeps up to the storage.
-        full = self.storage.is_covered & (count < limits.CRITICAL_SPEED * self.storage.holds)
+        full = self.storage.is_covered & (count < limits.MOVING_QUEUE_SHARE * self.storage.holds)
         self.count = np.where(np.isnan(measured), count + full * self.demand / 2, measured)
         share = np.where(is_counted, freeway.errors.loop_bias, 0.5)
         self.doubt = (self.doubt + share * self.passed) * (np.isnan(measured) & ~empty & ~full)
