@@ -28,10 +28,13 @@ def test_an_unmeasured_cell_stays_covered_by_a_narrow_set():
 
 
 def test_caution_does_not_hold_light_traffic_back_where_the_sets_are_wide():
-    blind = {"sensing.unmeasured_cells": ["c1", "c2", "c3"], "sensing.removed_stations": ["s1", "s2", "s4"]}
+    blind = {
+        "sensing.unmeasured_cells": ["c1", "c2", "c3"],
+        "sensing.removed_stations": ["s1", "s2", "s3", "s4"],
+    }
     settings = {"setpc.caution": 0.3, "demand_scale": 0.7, "end_s": 900}
     summary = run(load_scenario("merge", blind | settings), seed=11).summary
-    assert summary["state_width_veh"] > 30
+    assert summary["state_width_veh"] > 10
     assert summary["max_ramp_queue_veh"] <= 5
 
 

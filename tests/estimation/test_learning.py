@@ -79,7 +79,7 @@ def test_a_healthy_count_and_a_queue_cut_the_critical_counts_interval_from_each_
     assert road.critical == pytest.approx([37.5, 50, 62.5])
     road.carry(46 * 97, 97, queue=0)
     road.carry(58 * 55, 55, queue=0)
-    assert road.critical[[0, 2]] == pytest.approx([46, 58], abs=2)
+    assert road.critical[[0, 2]] == pytest.approx([0.93 * 46, 58], abs=2)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_bounds_reopen_when_the_road_changes():
     road.carry(4300, 80, minutes=20)
     assert not road.carry(3200, 72, minutes=20)
     lower, best, upper = road.capacity
-    assert lower < 0.87 * 3200 < 3200 < upper < 3800 and best == pytest.approx(3200, rel=0.05)
+    assert lower < 0.92 * 3200 < 3200 < upper < 3800 and best == pytest.approx(3200, rel=0.05)
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,8 @@ from setpc_sumo.planning import sections
 
 
 def test_a_long_freeway_planned_in_sections_does_as_well_as_planned_whole(monkeypatch):
-    scenario = freeway(40).with_overrides({"controllers.setpc.horizon_steps": 20})
+    # Rationing would share storage along the whole freeway, and a section sees only six cells beyond its own.
+    scenario = freeway(40).with_overrides({"controllers.setpc": {"horizon_steps": 20, "storage_lasts_s": 0}})
     in_sections, uncontrolled = run(scenario).summary, run(scenario, "none").summary
     monkeypatch.setattr(sections, "WHOLE_CELLS", 40)
     whole = run(scenario).summary

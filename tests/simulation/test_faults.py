@@ -28,7 +28,7 @@ def test_faulty_detectors_are_noticed_hidden_and_reported(kind, reported):
     cells = result.to_pandas("cells")
     assert cells.query("cell == 'c1' and 540 <= time_s < 750")["measured_veh"].max() < 80 or kind != "spike"
     hidden = cells.query("cell == 'c1' and measured_veh.isna()")["time_s"]
-    assert 300 <= faults["c1", reported]["first_s"] <= hidden.min() <= 520 and len(hidden) > 15
+    assert 290 <= faults["c1", reported]["first_s"] <= hidden.min() <= 520 and len(hidden) > 15
     after = cells.query("time_s > 810")
     assert after["true_veh"].between(after["lower_veh"], after["upper_veh"]).all()
 

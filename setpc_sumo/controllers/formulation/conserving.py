@@ -16,7 +16,7 @@ from setpc_sumo.estimation.estimator import Estimator
 from setpc_sumo.estimation.thresholds import NEAR_CRITICAL
 from setpc_sumo.model import ctm, equilibria
 from setpc_sumo.model.box import Array, Box
-from setpc_sumo.model.ctm import CAPACITY, DROP, SPEED, THROUGH, WAVE
+from setpc_sumo.model.ctm import DROP, SPEED, THROUGH, WAVE
 from setpc_sumo.model.freeway import Freeway
 from setpc_sumo.planning.problem import Plan, Problem
 
