@@ -75,13 +75,13 @@ def overall(ours: Sequence[Array], theirs: Sequence[Array]) -> str:
 
 
 def roads(seeds: range) -> Iterator[str]:
-    """Every controller on every road, with perfect detectors."""
-    controllers, delays = ("setpc", *BASELINES, "none"), []
+    """Every road with perfect detectors. Plain ALINEA is far behind the others, and is left out."""
+    controllers, delays = ("setpc", *BASELINES[1:], "none"), []
     yield row("Delay", *controllers, "Against the best", "Longest wait", "Time spent", "Overflow", "Skill")
     for name in ROADS:
         runs = {controller: Runs(tuned(name), controller, seeds) for controller in controllers}
         setpc, none = runs["setpc"], runs["none"]
-        best = min((runs[controller].delay for controller in BASELINES), key=np.mean)
+        best = min((runs[controller].delay for controller in BASELINES[1:]), key=np.mean)
         delays.append({controller: found.delay for controller, found in runs.items()})
         yield row(
             *(name, *(found.delay.mean() for found in runs.values()), change(setpc.delay, best)),

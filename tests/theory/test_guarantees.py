@@ -104,7 +104,7 @@ def test_in_sumo_the_load_comes_from_counted_flows():
 
 def test_a_run_without_control_does_not_load_numba():
     script = (
-        "import sys; from setpc_sumo.simulation.run import load_scenario, run;"
+        "import sys; from setpc_sumo import load_scenario, run;"
         "run(load_scenario('paper-known', {'controllers': {}, 'end_s': 60}), 'none'); print(*sys.modules)"
     )
     loaded = subprocess.run(
