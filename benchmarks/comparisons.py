@@ -191,9 +191,9 @@ def bounds(seeds: range) -> Iterator[str]:
 
 
 def calibration(seeds: range) -> Iterator[str]:
-    """Set-PC on three uncalibrated roads, before and after `calibrate`."""
+    """Set-PC on two uncalibrated roads, before and after `calibrate`."""
     yield row("Delay", "From init", "After calibrate", "Change")
-    for name in ("storm", "lane-drop", "cautious"):
+    for name in ("storm", "lane-drop"):
         scenario = tuned(name)
         before, after = (Runs(each, "setpc", seeds).delay for each in (scenario, _calibrated(scenario)))
         yield row(name, before.mean(), after.mean(), change(after, before))

@@ -63,6 +63,14 @@ def test_the_end_of_demand_is_no_fault_and_leaves_an_empty_road():
     assert loops.show(200, 0).count.max() < 1 and not loops.faults()
 
 
+def test_a_jam_that_drains_after_the_end_of_demand_is_no_fault():
+    loops = Loops()
+    loops.show(300, 3600, 25)
+    for emptied, seconds in enumerate([150, 150, 120, 10], 1):
+        loops.show(seconds, [0] * emptied + [3600] * (5 - emptied), [25, 25, 25, 90, 90])
+    assert not loops.faults()
+
+
 def test_unused_green_empties_a_ramp_whose_entrance_loop_counts_too_many():
     loops = Loops()
     loops.show(150, entering=900, passing=0, rate=0)

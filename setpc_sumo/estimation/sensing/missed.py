@@ -60,17 +60,20 @@ class MissedVehicles:
             lag = round(travel[station] - travel[before[0]])
             due = self._passed[lag][before[0]] if lag < len(self._passed) else 0.0
             missed.likely[station] = missed.proven[station] = min([due, *passed[after]])
-        elif len(after):
+        elif station + 1 < len(passed):
             # With no station upstream, the proof is what passes the next one a travel time later. That holds
-            # only in free flow, close by, and not for those who joined on the way.
-            other, merge_m = after[0], self._freeway.ramps.merge_position_m
+            # only in free flow, and not for those who joined on the way.
+            other, merge_m = after[0] if len(after) else station + 1, self._freeway.ramps.merge_position_m
             start_m, end_m = self._freeway.stations.position_m[[station, other]]
             joined = np.nansum(now.ramp_passed_veh[(start_m <= merge_m) & (merge_m < end_m)])
-            missed.likely[station] = passed[other] - joined
+            due = passed[after].sum() - joined
+            missed.likely[station] = due * len(after)
             lag = round(travel[other] - travel[station])
             if lag + 1 < len(self._was_quiet) and self._was_quiet[lag][station]:
                 is_free = now.station_speed_kmh[other] > limits.CRITICAL_SPEED * self._free_speed_kmh[other]
-                missed.proven[station] = missed.likely[station] * (is_free and other <= station + 2)
+                # Further along, a silence that spreads from upstream is the last of the traffic going by.
+                is_first = np.count_nonzero(~np.isnan(passed[:other])) <= 2
+                missed.proven[station] = due if is_free and is_first else min(due, 0.0)
                 missed.is_accused[station] = True
 
     def _on_ramps(
