@@ -1,5 +1,8 @@
+import re
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -92,3 +95,10 @@ def test_a_run_that_plans_nothing_does_not_load_pyomo():
         "sys.exit('pyomo' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_the_examples_keep_their_street_and_shorten_their_queue(capsys):
+    for example in ("shared_street", "own_cost"):
+        runpy.run_path(str(Path(__file__).parents[2] / "examples" / f"{example}.py"))
+    joint_rate, _, plain_queue, dear_queue = map(int, re.findall(r"\d+", capsys.readouterr().out))
+    assert joint_rate == 1500 and dear_queue < plain_queue - 10

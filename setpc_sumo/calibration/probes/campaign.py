@@ -99,8 +99,9 @@ def _at_peak(campaign: _Campaign, scenario: Scenario, seed: int) -> tuple[Scenar
 
 def _fit(campaign: _Campaign, peak: Scenario, seeds: list[int], coverage: float, origin: str) -> Calibration:
     # Probes use every detector, free of the noise and outages that the scenario adds for its controllers.
-    # They ignore storage, because a full ramp would end the sustained flow that is being measured.
-    peak = peak.with_overrides({"sensing": {}, "allow_spillback": True})
+    # They ignore storage and limits on waiting, which would end the sustained flow that is being measured.
+    no_limits = {f"on_ramps.{ramp.id}.max_wait_s": None for ramp in peak.spec.on_ramps if ramp.max_wait_s}
+    peak = peak.with_overrides({"sensing": {}, "allow_spillback": True, "max_wait_s": None, **no_limits})
     learnt, light = _as_rows(peak), [(seeds[0], LIGHT_SCALE)]
     for scale in DEMAND_SCALES:
         campaign.probe(peak, "none", [(seed, scale) for seed in seeds[:2]] + light)
