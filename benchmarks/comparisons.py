@@ -165,7 +165,6 @@ def sets(seeds: range) -> Iterator[str]:
     pairs = []
     for name, layout in (
         *((name, "all") for name in SHORT_RAMPS),
-        ("merge", "all"),
         ("urban", "field"),
         ("four-cell", "field"),
     ):

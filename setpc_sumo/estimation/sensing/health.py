@@ -68,7 +68,7 @@ class DetectorHealth:
         """Judge the readings of a step in which the meters were set to `rate`. `ramps` is a step behind."""
         step_s, readings = self._freeway.step_s, self._readings(now)
         values, measured = zero_nan(readings), ~np.isnan(readings).all(axis=0)
-        silent = measured & ~values.any(axis=0)
+        silent: Mask = np.asarray(measured & ~values.any(axis=0))
         # A vehicle that stands on a loop keeps its reading the same, too.
         quiet = silent | (measured & (values == self._last).all(axis=0) & (values[OCCUPANCY] != 1))
         missed = self._missed(now, quiet, self._proven, ramps, rate)
@@ -82,7 +82,9 @@ class DetectorHealth:
         is_proven = self._proven > limits.FAILED_AFTER_VEH
 
         patience_s = np.where(values[OCCUPANCY] > 0, limits.STUCK_LOOP_S, limits.STUCK_COUNT_S)
-        frozen = is_proven & quiet & (silent | (self.unchanged_steps >= np.maximum(patience_s / step_s, 2)))
+        frozen: Mask = (
+            is_proven & quiet & (silent | (self.unchanged_steps >= np.maximum(patience_s / step_s, 2)))
+        )
         self.failed = frozen | self._is_impossible(readings) | (self.failed & silent)
         self.doubted = self.failed | (silent & (self._likely > limits.DOUBTED_AFTER_VEH))
         # The first readings come before SUMO has placed the vehicles that a road starts with.
@@ -90,7 +92,7 @@ class DetectorHealth:
         self._trusted_count = np.where(untrusted, self._trusted_count, readings[COUNT])
         self._steps_untrusted = (self._steps_untrusted + 1) * untrusted
         # The proof against the first station comes a travel time late, when it may be working again.
-        late = is_proven & ~was_proven & ~quiet
+        late: Mask = is_proven & ~was_proven & ~quiet
         for site in np.flatnonzero(self.failed | late).tolist():
             fault = "dead" if silent[site] or late[site] else "stuck" if frozen[site] else "spiking"
             self._note(site, fault, now.time_s)
