@@ -23,7 +23,7 @@ def traffic_table(comparison):
 
 def test_a_cluster_gives_the_local_table_though_a_worker_is_killed(tmp_path):
     scenario = load_scenario("merge", {"end_s": 210, "fixed.rate_veh_h": 250})
-    common = {"controllers": ["none", "fixed"], "seeds": range(1, 4), "report": False}
+    common = {"controllers": ["none", "fixed"], "seeds": range(1, 9), "report": False}
     local = compare(scenario, out=tmp_path / "local", jobs=1, **common)
     killed = []
     with local_cluster(tmp_path, n_workers=2, threads_per_worker=2) as cluster:

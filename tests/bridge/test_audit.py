@@ -65,9 +65,9 @@ def test_a_lane_that_the_meter_does_not_drive_is_reported(tmp_path):
     assert warnings(scenario) == []
     ramp = scenario.spec.on_ramps[0]
     one_lane = {"on_ramps.on1.links": ramp.links[:1], "on_ramps.on1.passage_loops": ramp.passage_loops[:1]}
-    warning, silent_loop = warnings(scenario.with_overrides(one_lane))
+    warning, signal = warnings(scenario.with_overrides(one_lane))
     assert warning.startswith("10 vehicles reached the mainline from the on-ramp 'on1' without passing")
-    assert "'on1' were dead" in silent_loop
+    assert "keeps its own program" in signal
 
 
 @pytest.mark.parametrize("trips", ['from="AB" to="CD" departPos="500"', 'route="ramp" departEdge="2"'])

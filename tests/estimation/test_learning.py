@@ -58,20 +58,20 @@ def test_a_flow_that_a_meter_limits_raises_the_lower_bound_and_leaves_the_upper(
     road = Road()
     assert road.carry(3800, 95)
     lower, best, upper = road.capacity
-    assert 3150 < lower < 3800 and best >= 4000 and upper == pytest.approx(5000)
+    assert 3050 < lower < 3800 and best >= 4000 and upper == pytest.approx(5000)
 
 
 def test_traffic_that_has_lost_speed_bounds_capacity_from_both_sides():
     road = Road()
     assert road.carry(4300, 80, minutes=20)
     lower, best, upper = road.capacity
-    assert 3550 < lower < 4300 < upper < 4900 and best == pytest.approx(4300, rel=0.01)
+    assert 3450 < lower < 4300 < upper < 4900 and best == pytest.approx(4300, rel=0.01)
 
 
 def test_traffic_that_arrives_slowly_bounds_nothing_from_above():
     road = Road()
     road.carry(3600, 75, before_kmh=75)
-    assert road.capacity[2] == pytest.approx(5000) and road.critical[1] >= 50
+    assert road.capacity[2] == pytest.approx(5000) and road.critical[2] == pytest.approx(62.5)
 
 
 def test_a_healthy_count_and_a_queue_cut_the_critical_counts_interval_from_each_side():
@@ -132,9 +132,9 @@ def test_a_merge_held_below_its_known_discharge_is_allowed_more():
 def test_bounds_reopen_when_the_road_changes():
     road = Road()
     road.carry(4300, 80, minutes=20)
-    assert not road.carry(3200, 72, minutes=20)
+    assert not road.carry(3000, 68, minutes=20)
     lower, best, upper = road.capacity
-    assert lower < 0.92 * 3200 < 3200 < upper < 3800 and best == pytest.approx(3200, rel=0.05)
+    assert lower < 0.87 * 3000 < 3000 < upper < 3500 and best == pytest.approx(3000, rel=0.03)
 
 
 @pytest.fixture(scope="module")

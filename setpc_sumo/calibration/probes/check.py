@@ -25,6 +25,7 @@ def keep_the_better(
     old, new = delays.mean(axis=1).tolist()
     seeds = [run.summary["seed"] for run in after]
     bounds, better = calibration.bounds, bool((delays[1] <= (1 - CLEAR_GAIN) * delays[0]).all())
+    better |= not calibration.report["bottlenecks"] and new <= old  # with no jam, there is nothing to gain
     note = (
         f"On seed(s) {', '.join(map(str, seeds))}, Set-PC's delay was {old:.1f} veh-h with the bounds that "
         f"calibration started from, and {new:.1f} with the measured ones. "

@@ -71,10 +71,18 @@ class MissedVehicles:
             lag = round(travel[other] - travel[station])
             if lag + 1 < len(self._was_quiet) and self._was_quiet[lag][station]:
                 is_free = now.station_speed_kmh[other] > limits.CRITICAL_SPEED * self._free_speed_kmh[other]
-                # Further along, a silence that spreads from upstream is the last of the traffic going by.
+                # A silence that spreads from upstream is the last of the traffic going by.
                 is_first = np.count_nonzero(~np.isnan(passed[:other])) <= 2
+                is_first &= self._quiet_steps(0) <= self._quiet_steps(station) + 2 or not self._quiet_steps(
+                    station
+                )
                 missed.proven[station] = due if is_free and is_first else min(due, 0.0)
                 missed.is_accused[station] = True
+
+    def _quiet_steps(self, station: int) -> int:
+        return next(
+            (age for age, quiet in enumerate(self._was_quiet) if not quiet[station]), len(self._was_quiet)
+        )
 
     def _on_ramps(
         self, now: Observation, quiet: Mask, ramps: RampCounts, rate: Array, missed: Missed
