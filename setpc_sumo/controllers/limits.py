@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from setpc_sumo.estimation.thresholds import STANDING_OCCUPANCY
 from setpc_sumo.interfaces import Traffic
 from setpc_sumo.model.box import Array
 from setpc_sumo.model.freeway import Freeway
@@ -51,5 +52,5 @@ def least_rate(freeway: Freeway, traffic: Traffic, entrance_occupancy: Array) ->
     demand = traffic.ramp_entries[recent] / recent
     overflowing = queue_rate(freeway, traffic, demand, traffic.ramp_storage - 2 * ramps.lanes)
     rate = np.maximum(wait_rate(freeway, traffic, QUEUE_CONTROL_S / 2), overflowing)
-    rate = np.where((entrance_occupancy > 0.75) & np.isinf(ramps.storage), np.inf, rate)
+    rate = np.where((entrance_occupancy > STANDING_OCCUPANCY) & np.isinf(ramps.storage), np.inf, rate)
     return np.where(np.isinf(ramps.max_wait_steps), 0.0, rate)

@@ -1,4 +1,4 @@
-"""Every hand-set number by which microscopic traffic is estimated and learnt, each with its reason."""
+"""The thresholds for estimating and learning microscopic traffic. A ramp's storage has more of its own."""
 
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ UNUSED_GREENS = 4.5  # a meter's credit swings by four vehicles, so this many un
 SURE_METER_FLOW_VEH_S = 0.25  # a meter with a queue passes at least this from each lane, if it is allowed to
 MOVING_QUEUE_SHARE = 0.75  # of its storage: the least that a ramp holds while a queue covers its entrance
 COVERED_OCCUPANCY = 0.35  # a moving queue covers a loop for at least this share of the time
+STANDING_OCCUPANCY = 0.75  # so do vehicles that merely enter slowly. Only a standing queue reaches this
 
 # Learning. A speed is given as a share of the cell's speed in light traffic.
 STEERING_WINDOW_S = 120.0  # best estimates follow means of this long, in which a few hundred vehicles pass

@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from setpc_sumo.estimation.thresholds import COVERED_OCCUPANCY, STANDING_OCCUPANCY
 from setpc_sumo.interfaces import Observation
 from setpc_sumo.model.box import Array, Mask, zero_nan
 from setpc_sumo.model.freeway import Freeway
 
-# A moving queue covers an entrance loop for at least the first share of the time, but so do vehicles that
-# merely enter slowly. Only a queue that nearly stands reaches the second.
-MOVING_OCCUPANCY, STANDING_OCCUPANCY = 0.35, 0.75
 SMOOTHING_S = 15.0
 # Each vehicle in a queue keeps this gap, so the faster the queue is served, the fewer vehicles it holds.
 QUEUE_GAP_S = 1.4
@@ -49,7 +47,7 @@ class RampStorage:
     @property
     def is_covered(self) -> Mask:
         """Where a queue seems to reach the entrance of a ramp whose storage is limited."""
-        return self._limited & (self._occupancy > MOVING_OCCUPANCY)
+        return self._limited & (self._occupancy > COVERED_OCCUPANCY)
 
     def update(self, observation: Observation, ramp_count: Array) -> None:
         full = self._is_full(observation, ramp_count)
@@ -78,7 +76,7 @@ class RampStorage:
         moving_queue = (
             np.minimum(fitting / NEARLY_FULL, NEARLY_FULL) * self._stated - ENTRY_ROOM_VEH * self._lanes
         )
-        covered = (self._occupancy > MOVING_OCCUPANCY) & (ramp_count >= moving_queue)
+        covered = (self._occupancy > COVERED_OCCUPANCY) & (ramp_count >= moving_queue)
         return (covered | (self._occupancy > STANDING_OCCUPANCY)) & (ramp_count >= self._stated / BEYOND_RAMP)
 
     def _follow(self, mean: Array, value: Array, time_s: float | Array) -> Array:
