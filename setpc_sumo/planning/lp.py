@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from setpc_sumo.model.box import Array
 from setpc_sumo.planning.compiling import CompiledLp
-from setpc_sumo.planning.lp_solvers import WarmHighs, solve_cold
+from setpc_sumo.planning.lp_solvers import Bases, WarmHighs, solve_cold
 from setpc_sumo.planning.model import lp_data, lp_model
 from setpc_sumo.planning.problem import Problem
 from setpc_sumo.planning.regimes import Regimes
@@ -22,8 +23,15 @@ Compile = Callable[[Shapes, tuple[int, ...], tuple[int, ...]], CompiledLp]  # wi
 class Lp:
     """Solves one LP after another. `planned_count` has the last one's counts, with a row for each time."""
 
-    def __init__(self, solver: str = "highs", compile_model: Compile | None = None) -> None:
+    def __init__(
+        self,
+        solver: str = "highs",
+        compile_model: Compile | None = None,
+        first_bases: dict[CompiledLp, Bases] | None = None,
+    ) -> None:
+        """LPs that share `first_bases` start from each other's solutions, where they have the same shape."""
         self._compile = compile_model or _compiled
+        self._first_bases = {} if first_bases is None else first_bases
         self._solver = solver
         self._road: tuple[object, ...] = ()
         self._steps, self._guarded = 0, np.empty(0, dtype=bool)
@@ -57,11 +65,12 @@ class Lp:
                 return
             guarded |= self._guarded
         self._road, self._steps, self._guarded = road, problem.steps, guarded
-        self._highs = WarmHighs(trusts_infeasible=problem.steps <= WELL_CONDITIONED_STEPS)
         shapes = tuple((name, values.shape) for name, values in data.items())
         self.compiled = self._compile(
             shapes, tuple(problem.ramp_cell.tolist()), tuple(np.flatnonzero(guarded).tolist())
         )
+        bases = self._first_bases[self.compiled] = dict(self._first_bases.get(self.compiled, {}))
+        self._highs = WarmHighs(bases, trusts_infeasible=problem.steps <= WELL_CONDITIONED_STEPS)
         self.rate_columns, self._count = map(
             self.compiled.columns, (self.compiled.model.rate, self.compiled.model.count)
         )
@@ -69,7 +78,8 @@ class Lp:
 
 @lru_cache(maxsize=64)
 def _compiled(shapes: Shapes, ramp_cell: tuple[int, ...], guarded: tuple[int, ...]) -> CompiledLp:
-    return CompiledLp(lp_model({name: np.empty(shape) for name, shape in shapes}, ramp_cell, guarded))
+    with PauseGC():  # the collector would go through all of Pyomo's small objects again and again
+        return CompiledLp(lp_model({name: np.empty(shape) for name, shape in shapes}, ramp_cell, guarded))
 
 
 def _after_idle_steps(data: dict[str, Array], steps: int) -> dict[str, Array]:

@@ -19,17 +19,19 @@ _ATTEMPTS = (
     ("ipm", "off", False),
 )
 
+Bases = dict[int, highspy.HighsBasis]  # by turn
+
 
 class WarmHighs:
     """HiGHS, with a basis for each `turn`: the nth LP of a decision resembles the nth of the one before."""
 
-    def __init__(self, trusts_infeasible: bool) -> None:
+    def __init__(self, bases: Bases, trusts_infeasible: bool) -> None:
         self._trusts_infeasible = trusts_infeasible
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("simplex_scale_strategy", 0)  # every coefficient is near one
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex needs no set-up
-        self._bases: dict[int, highspy.HighsBasis] = {}
+        self._bases = bases
 
     def solve(self, lp: LpArrays, turn: int, time_limit_s: float) -> Array:
         basis, highs = self._bases.pop(turn, None) or self._bases.get(turn - 1), self._highs

@@ -26,7 +26,7 @@ def ramp_data(problem: Problem, queue_limit: Array) -> dict[str, Array]:
         "rate_limit": steps * problem.max_rate,
         "queue_limit": queue_limit[1:],
         "uncrowded_limit": problem.uncrowded_queue[1:],
-        "crowding_price": np.array([cost.crowding]),
+        "crowding_price": cost.crowding * np.ones(problem.ramps),
         "critical_limit": steps * problem.critical,
         "cell_price": steps * cost.cell,
         "queue_price": steps * cost.queue,
@@ -118,7 +118,7 @@ def ramps_and_cost(
         expr=sum(given.last_cell_price[i] * count[end, i] for i in model.cells)
         + sum(given.last_queue_price[r] * queue[end, r] for r in model.ramps)
         + sum(given.congestion_price[k, i] * congestion[k, i] for k, i in congestion)
-        + sum(given.crowding_price[0] * crowding[n] for n in crowding)
+        + sum(given.crowding_price[r] * crowding[k, r] for k, r in crowding)
         + sum(given.terminal_price[0] * outside[n] for n in outside)
     )
     model.cost = pyo.Objective(expr=pyo.quicksum(model.stage_cost.values()) + model.other_cost)

@@ -124,11 +124,17 @@ def _cost(plan: Plan) -> float:
 
 def _references(problem: Problem, shut: Plan, previous: Plan | None) -> Iterator[Plan]:
     """Plans to take regimes from, the most promising first."""
-    # Shut ramps keep the most cells free, and so show every recovery that is within reach.
+    opened = roll_out(problem, np.inf)
+    # Shut ramps keep the most cells free, and so show every recovery that is within reach. But an LP keeps
+    # the free flow of its reference even where a queue is harmless, so ramps that endanger no merge are open.
+    endangered = problem.guarded & (opened.count.upper > problem.critical).any(axis=0)
+    is_upstream = problem.ramp_cell <= np.flatnonzero(endangered).max(initial=-1)
+    if not is_upstream.all() and np.isfinite(problem.cost.limit_penalty):
+        yield roll_out(problem, np.where(is_upstream, 0.0, np.inf))
     yield shut
     if previous is not None:
         yield previous
-    yield roll_out(problem, np.inf)
+    yield opened
     # Then give up on some ramps, or on the first or last part of the horizon.
     step = np.arange(problem.steps)[:, None]
     choices = [np.ones(problem.ramps, dtype=bool), *np.eye(problem.ramps, dtype=bool)]

@@ -71,7 +71,7 @@ def roll_out(problem: Problem, wish: Array | float) -> Plan:
         + upper[-1] @ cost.terminal_cell
         + queue_upper[-1] @ cost.terminal_queue
         + np.maximum(upper[1:] - problem.critical, 0.0).sum(axis=0) @ cost.congestion
-        + cost.crowding * np.maximum(queue[1:] - problem.uncrowded_queue[1:], 0.0).sum()
+        + (cost.crowding * np.maximum(queue[1:] - problem.uncrowded_queue[1:], 0.0)).sum()
         + cost.finite_penalty * excess
     )
     return Plan(rate, Box(lower, upper), Box(queue, queue_upper), float(total), float(excess))

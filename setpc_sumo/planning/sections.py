@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,7 +29,8 @@ class SectionedLp:
 
     def __init__(self, solver: str = "highs") -> None:
         self._whole = Lp(solver)
-        self._sections: dict[int, Lp] = defaultdict(lambda: Lp(solver))  # by first cell, each with its basis
+        # By first cell. Each keeps its own basis, but finding a first one takes 30 times as long as a solve.
+        self._sections: dict[int, Lp] = defaultdict(partial(Lp, solver, first_bases={}))
 
     def solve(self, problem: Problem, regimes: Regimes, time_limit_s: float) -> Array:
         # The theorems' plans must reach a terminal set, which a section cannot promise for the others.
@@ -78,6 +80,7 @@ def _problem_in(problem: Problem, cells: slice, ramps: Mask) -> Problem:
         name: getattr(cost, name)[cells] for name in ("cell", "terminal_cell", "cell_limit", "congestion")
     }
     by_ramp = {name: getattr(cost, name)[ramps] for name in ("queue", "terminal_queue", "queue_limit")}
+    by_ramp["crowding"] = np.broadcast_to(cost.crowding, problem.ramps)[ramps]
     return Problem(
         count=cut(problem.count, cells),
         queue=problem.queue[ramps],

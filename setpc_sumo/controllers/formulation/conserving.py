@@ -23,9 +23,6 @@ from setpc_sumo.planning.problem import Plan, Problem
 # The model sees no difference between waiting at a meter and waiting in a queue on the mainline, and a solver
 # would pick either. A stop costs a little, so a ramp is held only where that gains something.
 HOLDING_COST = 0.05
-# The extra cost of a vehicle in a ramp's reserve. It is well above that of holding one more upstream, some of
-# whom would have left by an exit, and well below that of letting one too many into a merge.
-CROWDING_COST = 0.6
 # A reserve takes at most this share of the storage, and is not rationed within this time: a platoon that is
 # on its way is absorbed by the nearest ramp, since no other can act so soon.
 GREATEST_RESERVE, PLATOON_S = 0.75, 120.0
@@ -52,20 +49,25 @@ class Conserving(Formulation):
             estimator, ctm.over_steps(theta, self.span), settings.breakdown_margin
         )
         critical = ctm.critical_count(theta)
+        broken_down_above = (1 + settings.breakdown_margin) * critical
+        # A merge that stands in the queue of the next cell has no capacity of its own to lose.
+        theta[DROP, np.append((count > broken_down_above)[1:], False)] = 1.0
         # An unwatched cell's set can reach its jam count while traffic flows freely. Caution toward that
         # bound would shut the ramps, so it stops where a jam begins.
         doubt = np.clip(estimator.count_set.upper - estimator.count, 0.0, NEAR_CRITICAL * critical)
         count = count + settings.caution * doubt * (theta[DROP] < 1)
-        cost = replace(
-            self._cost(Box.point(theta), estimator.demand.bounds, HOLDING_COST), crowding=CROWDING_COST
-        )
+        cost = self._cost(Box.point(theta), estimator.demand.bounds, HOLDING_COST)
         # Real merges survive a brief excess, so planning on a drop at the first vehicle too many shuts ramps
         # in vain. Until a cell has broken down, only the congestion penalty guards it.
-        theta[DROP, count <= (1 + settings.breakdown_margin) * critical] = 1.0
+        theta[DROP, count <= broken_down_above] = 1.0
         surplus = settings.caution * (estimator.demand.bounds.upper - estimator.demand.level)
         demand = Box.point(estimator.demand.level + surplus)
         problem = self._problem(estimator, Box.point(count), Box(theta, theta), demand, cost)
-        return replace(problem, reserve=self._reserve(problem, surplus))
+        # The fuller a ramp, the dearer its reserve, so the plan evens the queues out. The price never reaches
+        # that of a vehicle too many in a merge until the ramp is full.
+        filled = np.minimum(problem.queue / np.maximum(problem.storage[-1], 1.0), 1.0)
+        cost = replace(cost, crowding=filled * cost.congestion.max())
+        return replace(problem, cost=cost, reserve=self._reserve(problem, surplus))
 
     def _reserve(self, problem: Problem, surplus: Array) -> Array:
         """Return the storage that each ramp should keep free at each step, if it is to last the peak.

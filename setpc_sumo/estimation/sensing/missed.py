@@ -70,7 +70,7 @@ class MissedVehicles:
             missed.likely[station] = due * len(after)
             lag = round(travel[other] - travel[station])
             if lag + 1 < len(self._was_quiet) and self._was_quiet[lag][station]:
-                is_free = now.station_speed_kmh[other] > limits.CRITICAL_SPEED * self._free_speed_kmh[other]
+                is_free = now.station_speed_kmh[other] > limits.FREE_SPEED * self._free_speed_kmh[other]
                 # A silence that spreads from upstream is the last of the traffic going by.
                 is_first = np.count_nonzero(~np.isnan(passed[:other])) <= 2
                 is_first &= self._quiet_steps(0) <= self._quiet_steps(station) + 2 or not self._quiet_steps(

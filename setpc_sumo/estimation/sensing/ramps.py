@@ -82,7 +82,8 @@ class RampCounts:
         full = self.storage.is_covered & (count < limits.MOVING_QUEUE_SHARE * self.storage.holds)
         self.count = np.where(np.isnan(measured), count + full * self.demand / 2, measured)
         share = np.where(is_counted, freeway.errors.loop_bias, 0.5)
-        self.doubt = (self.doubt + share * self.passed) * (np.isnan(measured) & ~empty & ~full)
+        doubt = (self.doubt + share * self.passed) * (np.isnan(measured) & ~empty)
+        self.doubt = np.minimum(doubt, np.maximum(freeway.ramps.storage - self.count, 0.0))
         # An empty ramp passes its demand, so that shows even while its entrance loops are out.
         shown = empty & np.isnan(observation.ramp_arrived_veh)
         self.demand = self.demand + 3 * self._gain * shown * (self.passed - self.demand)

@@ -8,7 +8,6 @@ import numpy as np
 
 from setpc_sumo.estimation.thresholds import (
     CONGESTED_SPEED,
-    CRITICAL_SPEED,
     DEVIATIONS,
     FLOW_ERROR,
     HEALTHY_SPEED,
@@ -20,7 +19,7 @@ from setpc_sumo.model.ctm import CAPACITY, DROP, THROUGH
 from setpc_sumo.model.freeway import Freeway
 
 
-def own_speed(window: Window, light_speed: Array) -> Array:
+def own_speed(window: Window, light_speed: Array, critical_speed: Array) -> Array:
     """Return each cell's speed as a share of that in light traffic, as far as it is the cell's own doing.
 
     It is NaN while the next cell is congested. Where drivers arrive just as slowly, behind lorries for
@@ -28,8 +27,8 @@ def own_speed(window: Window, light_speed: Array) -> Array:
     """
     share = np.where(window.count > 1, window.speed / light_speed, 1.0)
     congested, arriving = share < CONGESTED_SPEED, np.append(1.0, share[:-1])
-    arrives_slowly = ~congested & (share < CRITICAL_SPEED) & (arriving < (1 + FLOW_ERROR) * share)
-    return np.where(np.append(congested[1:], False), np.nan, np.where(arrives_slowly, CRITICAL_SPEED, share))
+    arrives_slowly = ~congested & (share < critical_speed) & (arriving < (1 + FLOW_ERROR) * share)
+    return np.where(np.append(congested[1:], False), np.nan, np.where(arrives_slowly, critical_speed, share))
 
 
 def is_near(window: Window, target: Array) -> Mask:
@@ -45,14 +44,12 @@ def critical_bounds(window: Window, speed: Array, target: Array) -> Box:
 
 
 def parameter_bounds(
-    freeway: Freeway, window: Window, speed: Array, target: Array, discharging: Mask, theta: Box
+    freeway: Freeway, window: Window, at_capacity: Mask, discharging: Mask, theta: Box
 ) -> Box:
     """Return what a window proves about capacity, its drop and the through ratio, given the set `theta`."""
     vehicles, bias, steady = window.vehicles, freeway.errors.loop_bias, window.is_steady
     error = FLOW_ERROR + 1 / np.sqrt(vehicles) + bias / 2
     least, most = window.outflow * (1 - error), window.outflow * (1 + error)
-    at_capacity = is_near(window, target) & (speed > CONGESTED_SPEED) & (speed < HEALTHY_SPEED)
-    at_capacity &= speed != CRITICAL_SPEED  # that is, the drivers did not arrive so slowly
     leaving = window.exit_flow / np.maximum(window.outflow, 1e-9)
     chance = DEVIATIONS * np.sqrt((np.abs(leaving * (1 - leaving)) + 2 / vehicles) / vehicles)
     has_exit = steady & (theta.lower[THROUGH] < 1) & ~freeway.loses_uncounted
