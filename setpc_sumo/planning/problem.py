@@ -35,7 +35,7 @@ class Cost:
     queue_limit: Array
     limit_penalty: float  # for each vehicle beyond a limit at the end; infinite makes the set hard
     congestion: Array  # for each step and vehicle above a cell's critical count
-    crowding: Array | float = 0.0  # for each step and vehicle in a ramp's reserve
+    crowding: Array | float = 0.0  # for each step and vehicle in each ramp's reserve
     zero_inside: bool = False  # Theorem 1's cost: nothing is charged inside the terminal set
 
     @property

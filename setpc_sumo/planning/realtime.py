@@ -36,15 +36,15 @@ class RealtimePlanner(Planner):
         self._deadline = time.perf_counter() + self._time_limit_s
         if problem.cost.zero_inside:
             return self._enter_terminal_set(problem, shut, previous)
-        return self._search(problem, shut, previous)
+        return self._search(problem, shut, opened, previous)
 
-    def _search(self, problem: Problem, shut: Plan, previous: Array | None) -> Plan:
+    def _search(self, problem: Problem, shut: Plan, opened: Plan, previous: Array | None) -> Plan:
         passes = self._passes
         best = shut if previous is None else roll_out(problem, previous)
         tried: set[bytes] = set()
         failure: PlanningError | None = None
         solved = False
-        for reference in _references(problem, shut, best if previous is not None else None):
+        for reference in _references(problem, shut, opened, best if previous is not None else None):
             best = min(best, reference, key=_cost)
             # Descend from this reference until neither way of breaking ties finds anything better.
             leans = [False, True]
@@ -97,7 +97,9 @@ class RealtimePlanner(Planner):
             start = None if previous is None else previous[:entry]
             rate = np.zeros((problem.steps, problem.ramps))
             shorter = replace(problem.over(entry), cost=cost)
-            rate[:entry] = self._search(shorter, roll_out(shorter, 0.0), start).rate
+            rate[:entry] = self._search(
+                shorter, roll_out(shorter, 0.0), roll_out(shorter, np.inf), start
+            ).rate
             plans.append(roll_out(problem, rate))
         return min(plans, key=_cost)
 
@@ -122,9 +124,8 @@ def _cost(plan: Plan) -> float:
     return plan.cost
 
 
-def _references(problem: Problem, shut: Plan, previous: Plan | None) -> Iterator[Plan]:
+def _references(problem: Problem, shut: Plan, opened: Plan, previous: Plan | None) -> Iterator[Plan]:
     """Plans to take regimes from, the most promising first."""
-    opened = roll_out(problem, np.inf)
     # Shut ramps keep the most cells free, and so show every recovery that is within reach. But an LP keeps
     # the free flow of its reference even where a queue is harmless, so ramps that endanger no merge are open.
     endangered = problem.guarded & (opened.count.upper > problem.critical).any(axis=0)
@@ -140,5 +141,5 @@ def _references(problem: Problem, shut: Plan, previous: Plan | None) -> Iterator
     choices = [np.ones(problem.ramps, dtype=bool), *np.eye(problem.ramps, dtype=bool)]
     choices += [~choice for choice in choices[1:]]
     switches = np.unique(np.linspace(0, problem.steps - 1, 8).astype(int))
-    opened = [choice & when for k in switches for when in (step >= k, step <= k) for choice in choices]
-    yield from sorted((roll_out(problem, np.where(mask, np.inf, 0.0)) for mask in opened), key=_cost)
+    masks = [choice & when for k in switches for when in (step >= k, step <= k) for choice in choices]
+    yield from sorted((roll_out(problem, np.where(mask, np.inf, 0.0)) for mask in masks), key=_cost)

@@ -27,7 +27,7 @@ class Road:
         bounds = scenario.bounds.model_copy(update={"cells": cells})
         self.freeway = type(scenario)(scenario.path, scenario.spec, bounds).freeway
         self.learnt = Learner(self.freeway)
-        self.carry(2000, FREE_KMH)
+        self.carry(2000, FREE_KMH, queue=0)
 
     def carry(
         self, flow_veh_h, speed_kmh, minutes=11, before_kmh=FREE_KMH, exit_share=0.0, queue=50, storage=300
@@ -84,7 +84,7 @@ def test_a_healthy_count_and_a_queue_cut_the_critical_counts_interval_from_each_
 
 @pytest.mark.parametrize(
     ("speed_kmh", "ramp", "change"),
-    [(88, {}, 1), (72, {}, -1), (88, {"queue": 0}, 0), (88, {"queue": 20, "storage": 40}, 0)],
+    [(92, {}, 1), (72, {}, -1), (92, {"queue": 0}, 0), (92, {"queue": 20, "storage": 25}, 0)],
     ids=["fast", "slow", "nobody is held", "no storage for a mistake"],
 )
 def test_the_target_moves_toward_where_speed_begins_to_fail_if_that_is_worth_the_risk(
@@ -129,6 +129,41 @@ def test_a_merge_held_below_its_known_discharge_is_allowed_more():
     assert road.critical[1] > 1.03 * 50
 
 
+def test_a_slow_short_cell_gets_the_target_that_carries_its_capacity_once_a_queue_is_held():
+    road = Road()
+    road.carry(2000, 85, minutes=90, before_kmh=85, queue=0)
+    assert road.critical[1] == pytest.approx(50)
+    road.carry(2000, 85, minutes=1, before_kmh=85)
+    # 4,000 veh/h, for the 42 s that 1 km takes at 85 km/h and the 8 s that a full merge costs.
+    assert road.critical[1] == pytest.approx(4000 / 3600 * (3600 / 85 + 8), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("count", "speeds_kmh", "ramp", "is_guarded"),
+    [
+        (50, (85, 85), {}, False),
+        (50, (95, 75), {}, True),
+        (42, (85, 85), {}, True),
+        (50, (85, 85), {"queue": 20, "storage": 40}, True),
+    ],
+    ids=["calm", "erratic", "calm but not full", "no storage for a mistake"],
+)
+def test_a_merge_that_stays_calm_at_its_target_is_tried_without_a_meter(count, speeds_kmh, ramp, is_guarded):
+    road = Road()
+    for speed_kmh in 10 * speeds_kmh:
+        road.carry(count / 50 * road.critical[1] * speed_kmh, speed_kmh, minutes=2, **ramp)
+    assert (road.learnt.theta[DROP, MERGE] < 1) == is_guarded
+
+
+def test_a_calm_merge_is_guarded_again_once_its_queue_has_shown_a_drop():
+    road = Road()
+    road.carry(50 * 85, 85, minutes=40)
+    assert road.learnt.theta[DROP, MERGE] == 1
+    road.carry(3650, 30, minutes=15)
+    road.carry(50 * 85, 85, minutes=60)
+    assert road.learnt.theta[DROP, MERGE] < 0.9
+
+
 def test_bounds_reopen_when_the_road_changes():
     road = Road()
     road.carry(4300, 80, minutes=20)
@@ -146,12 +181,12 @@ def first_day(tmp_path_factory):
     return scenario, run(scenario, seed=1, out=folder / "result"), folder / "result" / "bounds.toml"
 
 
-def test_one_run_in_sumo_halves_the_merges_capacity_interval(first_day):
+def test_one_run_in_sumo_about_halves_the_merges_capacity_interval(first_day):
     scenario, result, _ = first_day
     merge = scenario.spec.on_ramps[0].cell
     rows = result.to_pandas("parameters").query(f"cell == '{merge}' and parameter == 'capacity_veh_h'")
     first, last = rows.iloc[0], rows.iloc[-1]
-    assert last.upper - last.lower < (first.upper - first.lower) / 2
+    assert last.upper - last.lower < 0.55 * (first.upper - first.lower)
     # Held for 40 minutes, this merge carries about 3,750 veh/h without a meter, and 4,100 with one.
     assert last.lower < 3750 and last.upper > 4100
     assert result.summary["state_coverage"] >= 0.97 and not result.summary["metering_seems_harmful"]

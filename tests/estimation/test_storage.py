@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from setpc_sumo import Observation, load_scenario
+from setpc_sumo.estimation.sensing.ramps import RampCounts
 from setpc_sumo.estimation.sensing.storage import RampStorage
 
 
@@ -35,3 +36,17 @@ def test_a_quickly_served_queue_fills_the_ramp_with_fewer_vehicles():
 
 def test_a_ramp_that_may_spill_back_is_never_full():
     assert watch(ramp(allow_spillback=True), 600, count=60, occupancy=1.0) == np.inf
+
+
+def test_a_ramp_that_stays_full_keeps_the_doubt_that_its_miscounting_loops_have_built_up():
+    keys = {"on_ramps.ramp.storage_veh": 30, "sensing.loop_bias": 0.03}
+    counts, one, rate = RampCounts(load_scenario("merge", keys).freeway), np.ones(1), np.ones(1)
+    # The passage loop counts 3% too many, so the count sinks while 27 vehicles stay on the ramp.
+    for step in range(627):
+        passed, covered = 1.03 * one * (step >= 27), 0.6 * one * (step >= 27)
+        readings = Observation(
+            0.0, *np.zeros((4, 1)), np.nan * one, one, passed, 0 * one, ramp_entrance_occupancy=covered
+        )
+        counts.update(readings, rate)
+    assert counts.count[0] < 24
+    assert 27 <= counts.count[0] + counts.doubt[0] <= 30

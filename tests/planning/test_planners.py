@@ -6,6 +6,7 @@ import pytest
 from setpc_sumo.errors import InputError
 from setpc_sumo.model import embedding
 from setpc_sumo.model.box import Box
+from setpc_sumo.model.ctm import DROP, THROUGH
 from setpc_sumo.planning.exact import ExactPlanner, rates_of
 from setpc_sumo.planning.lp import Lp
 from setpc_sumo.planning.model import lp_data, lp_model
@@ -57,6 +58,20 @@ def test_a_plan_keeps_its_limits_and_follows_the_embedding(seed):
     np.testing.assert_allclose(
         [count.lower, count.upper], [plan.count.lower[-1], plan.count.upper[-1]], atol=1e-8
     )
+
+
+def test_one_lp_holds_nobody_at_a_bottleneck_that_loses_no_capacity():
+    problem = paper_problem(24, (30, 30, 30, 30))
+    theta = problem.theta.lower.copy()
+    theta[[DROP, THROUGH]] = (
+        1.0  # more now arrives at the last cell than it can carry, and no exit is blocked
+    )
+    cost = replace(problem.cost, queue=1.05 + 0 * problem.cost.queue, limit_penalty=0.0)
+    cost = replace(cost, terminal_cell=cost.cell, terminal_queue=cost.queue)
+    problem = replace(problem, theta=Box.point(theta), cost=cost)
+    plan = realtime(passes=1).solve(problem)
+    assert (plan.count.upper > problem.critical).any()
+    assert plan.queue.upper.max() < 1e-6
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -23,6 +23,9 @@ from setpc_sumo.planning.problem import Plan, Problem
 # The model sees no difference between waiting at a meter and waiting in a queue on the mainline, and a solver
 # would pick either. A stop costs a little, so a ramp is held only where that gains something.
 HOLDING_COST = 0.05
+# The extra cost of a vehicle in a full ramp. It is well above that of holding one more upstream, some of whom
+# would have left by an exit.
+CROWDING_COST = 2.0
 # A reserve takes at most this share of the storage, and is not rationed within this time: a platoon that is
 # on its way is absorbed by the nearest ramp, since no other can act so soon.
 GREATEST_RESERVE, PLATOON_S = 0.75, 120.0
@@ -63,10 +66,10 @@ class Conserving(Formulation):
         surplus = settings.caution * (estimator.demand.bounds.upper - estimator.demand.level)
         demand = Box.point(estimator.demand.level + surplus)
         problem = self._problem(estimator, Box.point(count), Box(theta, theta), demand, cost)
-        # The fuller a ramp, the dearer its reserve, so the plan evens the queues out. The price never reaches
-        # that of a vehicle too many in a merge until the ramp is full.
+        # The fuller a ramp, the dearer its reserve, so the plan evens the queues out. But keeping a reserve
+        # is never worth letting a vehicle too many into a merge.
         filled = np.minimum(problem.queue / np.maximum(problem.storage[-1], 1.0), 1.0)
-        cost = replace(cost, crowding=filled * cost.congestion.max())
+        cost = replace(cost, crowding=filled * min(CROWDING_COST, cost.congestion.max()))
         return replace(problem, cost=cost, reserve=self._reserve(problem, surplus))
 
     def _reserve(self, problem: Problem, surplus: Array) -> Array:

@@ -19,18 +19,6 @@ from setpc_sumo.model.ctm import CAPACITY, DROP, THROUGH
 from setpc_sumo.model.freeway import Freeway
 
 
-def own_speed(window: Window, light_speed: Array, critical_speed: Array) -> Array:
-    """Return each cell's speed as a share of that in light traffic, as far as it is the cell's own doing.
-
-    It is NaN while the next cell is congested. Where drivers arrive just as slowly, behind lorries for
-    instance, it is the critical speed, which proves nothing either way.
-    """
-    share = np.where(window.count > 1, window.speed / light_speed, 1.0)
-    congested, arriving = share < CONGESTED_SPEED, np.append(1.0, share[:-1])
-    arrives_slowly = ~congested & (share < critical_speed) & (arriving < (1 + FLOW_ERROR) * share)
-    return np.where(np.append(congested[1:], False), np.nan, np.where(arrives_slowly, critical_speed, share))
-
-
 def is_near(window: Window, target: Array) -> Mask:
     return window.is_steady & (np.abs(window.count / target - 1) < NEAR_CRITICAL)
 

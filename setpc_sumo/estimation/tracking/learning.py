@@ -3,8 +3,9 @@
 import numpy as np
 
 from setpc_sumo.estimation import thresholds as limits
-from setpc_sumo.estimation.thresholds import CONGESTED_SPEED, FLOW_ERROR, HEALTHY_SPEED
+from setpc_sumo.estimation.thresholds import CONGESTED_SPEED, FLOW_ERROR
 from setpc_sumo.estimation.tracking import evidence
+from setpc_sumo.estimation.tracking.speeds import CellSpeeds
 from setpc_sumo.estimation.tracking.sustained import Window, WindowMeans
 from setpc_sumo.interfaces import Traffic
 from setpc_sumo.model import ctm
@@ -28,20 +29,9 @@ class Learner:
             np.minimum(first.lower[CAPACITY] / best[SPEED], (1 - 2 * FLOW_ERROR) * self.target),
             np.maximum(first.upper[CAPACITY] / best[SPEED], (1 + 2 * FLOW_ERROR) * self.target),
         )
-        # Until light traffic has been seen, its speed is taken to be a little below the speed's upper bound.
-        self._light_speed = np.maximum((1 - limits.PACE_ERROR) * first.upper[SPEED], best[SPEED])
-        self._light_windows, self._peak_ramp_demand = np.ones(freeway.cells), np.zeros(freeway.cells)
-        self._speed_variance = np.full(freeway.cells, limits.SPEED_SCATTER**2)
-        # The first guess weighs as much as one long window.
-        self._busy_windows = np.full(freeway.cells, limits.PROVING_WINDOW_S / (self._every * freeway.step_s))
-        self._has_guessed_speed = np.ones(freeway.cells, dtype=bool)
+        self._speeds, self._peak_ramp_demand = CellSpeeds(freeway, self._gain), np.zeros(freeway.cells)
+        self._has_guessed_speed = best[DROP] < 1  # any other cell is not held at its target
         self.discharge = np.full(freeway.cells, np.nan)  # of a queue; NaN until one has been seen
-
-    @property
-    def critical_speed(self) -> Array:
-        """Each cell's speed at its critical count. The same loss in a merge slows a short cell more."""
-        share = 1 / (1 + limits.CRITICAL_LOSS_S / self._freeway.step_s * self._light_speed)
-        return np.clip(share, CONGESTED_SPEED + FLOW_ERROR, HEALTHY_SPEED)
 
     def update(self, traffic: Traffic) -> bool:
         """Take one step's traffic. False means that it contradicted an interval, which has reopened."""
@@ -50,19 +40,15 @@ class Learner:
         if self._steps % self._every:
             return True
         short, long = map(self._means.window, (limits.STEERING_WINDOW_S, limits.PROVING_WINDOW_S))
-        self._follow_light_speed(short)
-        self._follow_speed_scatter(short, long)
-        speed, long_speed = (
-            evidence.own_speed(window, self._light_speed, self.critical_speed) for window in (short, long)
-        )
+        self._speeds.update(short, long, self.target)
+        speed, long_speed = map(self._speeds.own_share, (short, long))
         discharging = self._follow_discharge(long, (speed < CONGESTED_SPEED) & (long_speed < CONGESTED_SPEED))
 
         proven = evidence.critical_bounds(short, speed, self.target)
         self.critical_set, critical_reopened = evidence.cut(
             self.critical_set, proven, self._first_critical_set
         )
-        at_capacity = evidence.is_near(long, self.target) & (long_speed < self.critical_speed)
-        at_capacity &= long_speed > CONGESTED_SPEED
+        at_capacity = evidence.is_near(long, self.target) & self._speeds.is_critical(long_speed)
         proven = evidence.parameter_bounds(self._freeway, long, at_capacity, discharging, self.theta_set)
         self.theta_set, reopened = evidence.cut(self.theta_set, proven, self._freeway.theta)
         self.theta_set.upper[[DROP, THROUGH]] = np.minimum(self.theta_set.upper[[DROP, THROUGH]], 1.0)
@@ -72,21 +58,6 @@ class Learner:
         self._move_target(short, speed, risk)
         self._fit_model(short, speed, discharging, can_try=risk > self.critical_set.width)
         return not (reopened or critical_reopened)
-
-    def _follow_light_speed(self, window: Window) -> None:
-        light = window.is_steady & (window.count < (1 - limits.NEAR_CRITICAL) * self.target)
-        light &= window.speed > limits.FREE_SPEED * self._light_speed
-        # A plain mean at first. Every other speed is judged by this one, so it then changes very slowly.
-        self._light_windows = np.minimum(self._light_windows + light, 6 / self._gain)
-        self._light_speed += light / self._light_windows * (window.speed - self._light_speed)
-
-    def _follow_speed_scatter(self, short: Window, long: Window) -> None:
-        busy = evidence.is_near(long, self.target)
-        # The long window holds the short one, and so takes up its share of the variance.
-        variance = ((short.speed - long.speed) / self._light_speed) ** 2
-        variance /= 1 - limits.STEERING_WINDOW_S / limits.PROVING_WINDOW_S
-        self._busy_windows = np.minimum(self._busy_windows + busy, 6 / self._gain)
-        self._speed_variance += busy / self._busy_windows * (variance - self._speed_variance)
 
     def _follow_discharge(self, window: Window, queued: Mask) -> Mask:
         """Return the cells whose queue discharges while their ramps are busy, and follow that flow."""
@@ -110,7 +81,7 @@ class Learner:
             traffic.ramp_storage, ramps.max_wait_steps * (window.ramp_demand[ramps.cell] + 1e-9)
         )
         room = freeway.cell_inflow(0, np.where(ramps.metered, storage - traffic.ramp_count, 0.0))
-        is_held = freeway.cell_inflow(0, ramps.metered & holds) > 0
+        is_held = freeway.cell_inflow(0, 1.0 * (ramps.metered & holds)) > 0
         return np.where(is_held, np.maximum(room, 0.0) / limits.STORAGE_FOR_A_MISTAKE, 0.0)
 
     def _replace_guessed_speed(self, risk: Array) -> None:
@@ -118,8 +89,8 @@ class Learner:
 
         The first target rests on a guess of speed. Much of a short cell is merge, where traffic is slower.
         """
-        now = self._has_guessed_speed & (risk > 0) & (self._light_windows > 1 / self._gain)
-        carrying = self._freeway.theta_best[CAPACITY] / (self.critical_speed * self._light_speed)
+        now = self._has_guessed_speed & (risk > 0) & self._speeds.is_measured
+        carrying = self._freeway.theta_best[CAPACITY] / (self._speeds.critical * self._speeds.light)
         self.target = np.where(now, np.clip(carrying, self.target, self.target + risk), self.target)
         self._has_guessed_speed &= ~now
 
@@ -127,10 +98,10 @@ class Learner:
         """Move the target toward the count at which speed has fallen to its critical share."""
         # Near the critical count, speed falls by about the share by which the count rises. But whatever its
         # speed, a merge is not held below the flow that its queue would discharge.
-        factor = np.fmax(speed / self.critical_speed, self.discharge / np.maximum(window.outflow, 1e-9))
+        factor = np.fmax(speed / self._speeds.critical, self.discharge / np.maximum(window.outflow, 1e-9))
         wanted = np.minimum(factor * window.count, np.maximum(self.target, self.critical_set.lower + risk))
         tested = evidence.is_near(window, self.target) & (speed > CONGESTED_SPEED)
-        tested |= window.is_steady & (window.count > self.target) & (speed > self.critical_speed)
+        tested |= window.is_steady & (window.count > self.target) & (speed > self._speeds.critical)
         moved = np.where(tested, self.target + self._gain * (wanted - self.target), self.target)
         self.target = self.critical_set.clip(moved)
 
@@ -147,8 +118,7 @@ class Learner:
         theta[DROP] = np.where(discharging, np.where(drop > 1 - FLOW_ERROR / 2, 1.0, drop), theta[DROP])
         # A drop comes from stop-and-go. A merge that stays calm at its target gives no reason to expect one,
         # and only an open ramp can show what it carries. If it then breaks down, its drop gets measured.
-        is_calm = self._speed_variance < (limits.SPEED_SCATTER / 2) ** 2
-        theta[DROP, is_calm & can_try & np.isnan(self.discharge)] = 1.0
+        theta[DROP, self._speeds.is_calm & can_try & np.isnan(self.discharge)] = 1.0
         through = 1 - window.exit_flow / np.maximum(window.outflow, 1e-9)
         theta[THROUGH] += gain * (window.is_steady & ~freeway.loses_uncounted) * (through - theta[THROUGH])
         # A slower wave would keep the cell from taking in its own capacity.
