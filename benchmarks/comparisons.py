@@ -1,6 +1,6 @@
 """The comparisons of the README and docs/results.md, as Markdown tables.
 
-Run from the project's root: python -m benchmarks.comparisons [TABLE]... [--seeds 101-110]
+Run from the project's root: python -m benchmarks.comparisons [TABLE]... [--seeds 101-120]
 Runs are kept under results/, so the same command resumes.
 """
 
@@ -190,12 +190,15 @@ def bounds(seeds: range) -> Iterator[str]:
 
 
 def calibration(seeds: range) -> Iterator[str]:
-    """Set-PC on two uncalibrated roads, before and after `calibrate`."""
+    """Set-PC on four uncalibrated roads, before and after `calibrate`."""
     yield row("Delay", "From init", "After calibrate", "Change")
-    for name in ("storm", "lane-drop"):
+    pairs = []
+    for name in ("storm", "lane-drop", "urban", "short-chain"):
         scenario = tuned(name)
         before, after = (Runs(each, "setpc", seeds).delay for each in (scenario, _calibrated(scenario)))
+        pairs.append((after, before))
         yield row(name, before.mean(), after.mean(), change(after, before))
+    yield row("Geometric mean", "", "", overall(*zip(*pairs, strict=True)))
 
 
 def _calibrated(scenario: Scenario) -> Scenario:
@@ -225,7 +228,7 @@ TABLES = {table.__name__: table for table in (roads, urban, loops, faults, sets,
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(TABLES), help=", ".join(TABLES))
-    parser.add_argument("--seeds", type=seed_range, default="101-110")
+    parser.add_argument("--seeds", type=seed_range, default="101-120")
     arguments = parser.parse_args()
     for chosen in arguments.tables:
         for line in TABLES[chosen](arguments.seeds):

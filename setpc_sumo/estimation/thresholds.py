@@ -1,4 +1,4 @@
-"""The thresholds for estimating and learning microscopic traffic. A ramp's storage has more of its own."""
+"""The thresholds for estimating and learning microscopic traffic."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ STUCK_COUNT_S = 210.0  # evenly spaced traffic keeps a lane-area count the same 
 GREATEST_LANE_FLOW_VEH_S = 1.0  # no drivers follow closer than this
 
 # Counting by travel time. These were chosen on the records of benchmarks/estimator_bench.py.
-MEMORY_S = 300.0  # the longest travel time that is counted over, and the most that a fault can undo
+MEMORY_S = 300.0  # the longest travel time that is counted over, and how long a fault or a full ramp matters
 PACE_ERROR = 0.125  # in free flow, traffic between two stations is within this share of their pace
 
 
@@ -37,6 +37,18 @@ SURE_METER_FLOW_VEH_S = 0.25  # a meter with a queue passes at least this from e
 MOVING_QUEUE_SHARE = 0.75  # of its storage: the least that a ramp holds while a queue covers its entrance
 COVERED_OCCUPANCY = 0.35  # a moving queue covers a loop for at least this share of the time
 STANDING_OCCUPANCY = 0.75  # so do vehicles that merely enter slowly. Only a standing queue reaches this
+
+# A ramp's storage.
+SMOOTHING_S = 15.0  # a few vehicles cross an entrance loop in this time, so one slow driver does not cover it
+QUEUE_GAP_S = 1.4  # each queued vehicle keeps this gap, so the faster a queue is served, the fewer it holds
+STATED_FLOW_VEH_S = 600 / 3600  # from each lane, at which a ramp is taken to hold its stated storage
+NEARLY_FULL = 0.9  # a stated storage is an estimate, and is often a tenth off
+ENTRY_ROOM_VEH = 4.0  # in each lane: an arriving driver needs this much free ramp to slow down in
+QUEUE_CONTROL_SHARE = 0.9  # of its storage, at which the built-in controllers hold a ramp
+DRAIN_VEH_S = 120 / 3600  # storage is lowered slowly: a whole queue at once would break the merge down
+MAX_EXCESS_VEH = 3.0  # in each lane. Lowering stops here, since a meter that is already open can do no more
+BACKLOG_S = 90.0  # the street still holds a queue for this long after the ramp was last full
+BEYOND_RAMP = 4.0  # a stated storage this many times what the full ramp holds must include the streets
 
 # Learning. A speed is given as a share of the cell's speed in light traffic.
 STEERING_WINDOW_S = 120.0  # best estimates follow means of this long, in which a few hundred vehicles pass

@@ -2,25 +2,10 @@
 
 import numpy as np
 
-from setpc_sumo.estimation.thresholds import COVERED_OCCUPANCY, STANDING_OCCUPANCY
+from setpc_sumo.estimation import thresholds as limits
 from setpc_sumo.interfaces import Observation
 from setpc_sumo.model.box import Array, Mask, zero_nan
 from setpc_sumo.model.freeway import Freeway
-
-SMOOTHING_S = 15.0
-# Each vehicle in a queue keeps this gap, so the faster the queue is served, the fewer vehicles it holds.
-QUEUE_GAP_S = 1.4
-STATED_FLOW_VEH_S = 600 / 3600  # from each lane, at which a ramp is taken to hold its stated storage
-NEARLY_FULL = 0.9
-ENTRY_ROOM_VEH = 4.0  # in each lane: an arriving driver needs this much free ramp to slow down in
-# Queue control holds about this share of the storage. A full ramp's storage is lowered until that is its
-# recent count, and then only slowly: releasing a whole queue at once would break the merge down.
-QUEUE_CONTROL_SHARE, DRAIN_VEH_S = 0.9, 120 / 3600
-MAX_EXCESS_VEH = 3.0  # in each lane. Lowering stops here, since a meter that is already open can do no more
-# The street is taken to hold a queue for this long after the ramp was last full. Then storage recovers.
-BACKLOG_S, RECOVERY_S = 90.0, 300.0
-# A stated storage this many times what the full ramp holds must include the streets before it.
-BEYOND_RAMP = 4.0
 
 
 class RampStorage:
@@ -47,37 +32,43 @@ class RampStorage:
     @property
     def is_covered(self) -> Mask:
         """Where a queue seems to reach the entrance of a ramp whose storage is limited."""
-        return self._limited & (self._occupancy > COVERED_OCCUPANCY)
+        return self._limited & (self._occupancy > limits.COVERED_OCCUPANCY)
 
     def update(self, observation: Observation, ramp_count: Array) -> None:
         full = self._is_full(observation, ramp_count)
         self._since_full_s = np.where(full, 0.0, self._since_full_s + self._step_s)
         # A stop at the meter reaches the entrance one gap for each vehicle later, when the count has changed.
         self._recent_count = np.maximum(
-            ramp_count, self._follow(self._recent_count, ramp_count, QUEUE_GAP_S * self._stated)
+            ramp_count, self._follow(self._recent_count, ramp_count, limits.QUEUE_GAP_S * self._stated)
         )
-        drained = self._storage - DRAIN_VEH_S * self._step_s * self._lanes
-        lowered = np.minimum(drained, self._recent_count / QUEUE_CONTROL_SHARE)
+        drained = self._storage - limits.DRAIN_VEH_S * self._step_s * self._lanes
+        lowered = np.minimum(drained, self._recent_count / limits.QUEUE_CONTROL_SHARE)
         least = np.maximum(
-            (ramp_count - MAX_EXCESS_VEH * self._lanes) / QUEUE_CONTROL_SHARE, self._stated / BEYOND_RAMP
+            (ramp_count - limits.MAX_EXCESS_VEH * self._lanes) / limits.QUEUE_CONTROL_SHARE,
+            self._stated / limits.BEYOND_RAMP,
         )
         self._storage = np.where(
-            self._since_full_s <= BACKLOG_S,
+            self._since_full_s <= limits.BACKLOG_S,
             np.maximum(np.where(full, lowered, drained), np.minimum(least, self._storage)),
-            self._follow(self._storage, self._stated, RECOVERY_S),
+            self._follow(self._storage, self._stated, limits.MEMORY_S),
         )
 
     def _is_full(self, observation: Observation, ramp_count: Array) -> Mask:
         served = zero_nan(observation.ramp_passed_veh) / (self._lanes * self._step_s)
-        self._lane_flow_veh_s = self._follow(self._lane_flow_veh_s, served, RECOVERY_S)
+        self._lane_flow_veh_s = self._follow(self._lane_flow_veh_s, served, limits.MEMORY_S)
         occupancy = zero_nan(observation.ramp_entrance_occupancy)
-        self._occupancy = self._follow(self._occupancy, occupancy, SMOOTHING_S)
-        fitting = (1 - QUEUE_GAP_S * self._lane_flow_veh_s) / (1 - QUEUE_GAP_S * STATED_FLOW_VEH_S)
-        moving_queue = (
-            np.minimum(fitting / NEARLY_FULL, NEARLY_FULL) * self._stated - ENTRY_ROOM_VEH * self._lanes
+        self._occupancy = self._follow(self._occupancy, occupancy, limits.SMOOTHING_S)
+        fitting = (1 - limits.QUEUE_GAP_S * self._lane_flow_veh_s) / (
+            1 - limits.QUEUE_GAP_S * limits.STATED_FLOW_VEH_S
         )
-        covered = (self._occupancy > COVERED_OCCUPANCY) & (ramp_count >= moving_queue)
-        return (covered | (self._occupancy > STANDING_OCCUPANCY)) & (ramp_count >= self._stated / BEYOND_RAMP)
+        moving_queue = (
+            np.minimum(fitting / limits.NEARLY_FULL, limits.NEARLY_FULL) * self._stated
+            - limits.ENTRY_ROOM_VEH * self._lanes
+        )
+        covered = (self._occupancy > limits.COVERED_OCCUPANCY) & (ramp_count >= moving_queue)
+        return (covered | (self._occupancy > limits.STANDING_OCCUPANCY)) & (
+            ramp_count >= self._stated / limits.BEYOND_RAMP
+        )
 
     def _follow(self, mean: Array, value: Array, time_s: float | Array) -> Array:
         return mean + self._step_s / np.maximum(time_s, self._step_s) * (value - mean)
