@@ -143,10 +143,10 @@ def test_a_slow_short_cell_gets_the_target_that_carries_its_capacity_once_a_queu
     [
         (50, (85, 85), {}, False),
         (50, (95, 75), {}, True),
-        (42, (85, 85), {}, True),
+        (42, (95, 95), {}, True),
         (50, (85, 85), {"queue": 20, "storage": 40}, True),
     ],
-    ids=["calm", "erratic", "calm but not full", "no storage for a mistake"],
+    ids=["calm", "erratic", "calm but not slowed", "no storage for a mistake"],
 )
 def test_a_merge_that_stays_calm_at_its_target_is_tried_without_a_meter(count, speeds_kmh, ramp, is_guarded):
     road = Road()

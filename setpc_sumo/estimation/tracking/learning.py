@@ -116,7 +116,7 @@ class Learner:
         theta[CAPACITY] += gain * (is_full & (speed > CONGESTED_SPEED)) * (at_target - theta[CAPACITY])
         drop = self.discharge / theta[CAPACITY]
         theta[DROP] = np.where(discharging, np.where(drop > 1 - FLOW_ERROR / 2, 1.0, drop), theta[DROP])
-        # A drop comes from stop-and-go. A merge that stays calm at its target gives no reason to expect one,
+        # A drop comes from stop-and-go. A merge that stays calm under load gives no reason to expect one,
         # and only an open ramp can show what it carries. If it then breaks down, its drop gets measured.
         theta[DROP, self._speeds.is_calm & can_try & np.isnan(self.discharge)] = 1.0
         through = 1 - window.exit_flow / np.maximum(window.outflow, 1e-9)

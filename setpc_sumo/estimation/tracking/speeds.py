@@ -50,8 +50,9 @@ class CellSpeeds:
         self._light_windows = np.minimum(self._light_windows + light, self._most_windows)
         self.light += light / self._light_windows * (short.speed - self.light)
 
-        # Any merge is calm well below its target, so only a full one can show that it is.
-        loaded = long.is_steady & (np.abs(long.count / target - 1) < NEAR_CRITICAL / 2)
+        # Any merge is calm at a healthy speed, so only one that its load has slowed can show that it is.
+        share, is_busy = long.speed / self.light, long.count > (1 - 2 * NEAR_CRITICAL) * target
+        loaded = long.is_steady & is_busy & (share > CONGESTED_SPEED) & (share < limits.HEALTHY_SPEED)
         # The long window holds the short one, and so takes up its share of the variance.
         variance = ((short.speed - long.speed) / self.light) ** 2
         variance /= 1 - limits.STEERING_WINDOW_S / limits.PROVING_WINDOW_S
