@@ -28,6 +28,7 @@ from setpc_sumo.stored.statistics import paired_difference
 
 DELAY, TIME_SPENT, OVERFLOW = "delay_veh_h", "total_time_spent_veh_h", "ramp_overflow_veh_h"
 FIELD_ROADS = ("urban", "merge", "four-cell", "corridor", "two-merges", "short-chain")
+STRONGEST = ("pi-alinea", "metaline", "hero")
 SHORT_RAMPS = ("urban", "short-chain", "short-last-ramp")
 TEXTBOOK_ALINEA = {"controllers.alinea": {"source": "occupancy"}}
 
@@ -75,13 +76,13 @@ def overall(ours: Sequence[Array], theirs: Sequence[Array]) -> str:
 
 
 def roads(seeds: range) -> Iterator[str]:
-    """Every road with perfect detectors. Plain ALINEA is far behind the others, and is left out."""
-    controllers, delays = ("setpc", *BASELINES[1:], "none"), []
+    """Every road with perfect detectors. ALINEA and AD-ALINEA trail the others, and are left out."""
+    controllers, delays = ("setpc", *STRONGEST, "none"), []
     yield row("Delay", *controllers, "Against the best", "Longest wait", "Time spent", "Overflow", "Skill")
     for name in ROADS:
         runs = {controller: Runs(tuned(name), controller, seeds) for controller in controllers}
         setpc, none = runs["setpc"], runs["none"]
-        best = min((runs[controller].delay for controller in BASELINES[1:]), key=np.mean)
+        best = min((runs[controller].delay for controller in STRONGEST), key=np.mean)
         delays.append({controller: found.delay for controller, found in runs.items()})
         yield row(
             *(name, *(found.delay.mean() for found in runs.values()), change(setpc.delay, best)),
@@ -185,7 +186,8 @@ def bounds(seeds: range) -> Iterator[str]:
         yield row(
             f"Delay, capacity guessed {factor - 1:+.0%}", wrong.mean(), usual.mean(), change(wrong, usual)
         )
-    setpc, none = (Runs(_with_default_vehicle(merge), name, seeds)[TIME_SPENT] for name in ("setpc", "none"))
+    stable = _with_default_vehicle(merge)  # these runs scatter little, so five seeds will do
+    setpc, none = (Runs(stable, name, seeds[:5])[TIME_SPENT] for name in ("setpc", "none"))
     yield row("Time spent, SUMO's default vehicle", setpc.mean(), none.mean(), change(setpc, none))
 
 

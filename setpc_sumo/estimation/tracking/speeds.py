@@ -26,9 +26,9 @@ class CellSpeeds:
             (1 - limits.PACE_ERROR) * freeway.theta.upper[SPEED], freeway.theta_best[SPEED]
         )
         self._light_windows = np.ones(freeway.cells)
-        # A merge counts as erratic, for as much as one long window weighs, until it proves otherwise.
+        # A merge counts as erratic until it proves otherwise. That guess weighs as much as a few minutes.
         self._variance = np.full(freeway.cells, (2 * limits.CALM_SCATTER) ** 2)
-        self._loaded_windows = np.full(freeway.cells, limits.PROVING_WINDOW_S / limits.LEARNING_S / gain)
+        self._loaded_windows = np.full(freeway.cells, 1 / gain)
 
     @property
     def critical(self) -> Array:
