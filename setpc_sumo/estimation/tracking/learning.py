@@ -81,7 +81,7 @@ class Learner:
             traffic.ramp_storage, ramps.max_wait_steps * (window.ramp_demand[ramps.cell] + 1e-9)
         )
         room = freeway.cell_inflow(0, np.where(ramps.metered, storage - traffic.ramp_count, 0.0))
-        is_held = freeway.cell_inflow(0, 1.0 * (ramps.metered & holds)) > 0
+        is_held = freeway.cell_inflow(0, (ramps.metered & holds).astype(float)) > 0
         return np.where(is_held, np.maximum(room, 0.0) / limits.STORAGE_FOR_A_MISTAKE, 0.0)
 
     def _replace_guessed_speed(self, risk: Array) -> None:
